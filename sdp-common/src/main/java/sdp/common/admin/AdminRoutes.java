@@ -96,7 +96,7 @@ public final class AdminRoutes extends Handler.Abstract {
 
     private void get(String path, Response response, Callback callback) throws IOException {
         Supplier<Object> view = path.startsWith(API) ? views.get(path.substring(API.length())) : null;
-        StatusPage.File file = StatusPage.at(path, monitor.role());
+        StatusPage.File file = StatusPage.at(path, monitor);
         if (path.equals("/healthz")) {
             send(response, callback, "text/plain; charset=utf-8", US_ASCII.encode("ok\n"));
         } else if (path.equals("/metrics")) {

@@ -10,7 +10,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The files of the status page, which are all in the jar. */
+/** The files of the status page. A daemon's own are resources beside its {@link Monitor}; the shared ones are here. */
 final class StatusPage {
     private static final Pattern NAME = Pattern.compile("/([a-z]+\\.(css|js|svg))");
     private static final Map<String, String> TYPES =
@@ -20,16 +20,17 @@ final class StatusPage {
 
     private StatusPage() {}
 
-    static @Nullable File at(String path, String role) throws IOException {
+    static @Nullable File at(String path, Monitor monitor) throws IOException {
         if (path.equals("/")) {
-            return read(role + ".html", "text/html; charset=utf-8");
+            return read(monitor, "index.html", "text/html; charset=utf-8");
         }
         Matcher name = NAME.matcher(path);
-        return name.matches() ? read(name.group(1), requireNonNull(TYPES.get(name.group(2)))) : null;
+        return name.matches() ? read(monitor, name.group(1), requireNonNull(TYPES.get(name.group(2)))) : null;
     }
 
-    private static @Nullable File read(String name, String type) throws IOException {
-        try (InputStream input = StatusPage.class.getResourceAsStream(name)) {
+    private static @Nullable File read(Monitor monitor, String name, String type) throws IOException {
+        InputStream own = monitor.getClass().getResourceAsStream(name);
+        try (InputStream input = own != null ? own : StatusPage.class.getResourceAsStream(name)) {
             return input == null ? null : new File(type, ByteBuffer.wrap(input.readAllBytes()));
         }
     }
