@@ -22,6 +22,7 @@ public final class StoredResponse {
     private final Directives directives;
     private final @Nullable Directives targeted;
     private final List<String> vary;
+    private final @Nullable String language;
     private final @Nullable String etag;
     private final long date;
     private final long lastModified;
@@ -40,6 +41,7 @@ public final class StoredResponse {
         directives = Directives.ofCacheControl(headers);
         targeted = Directives.ofTargeted(headers);
         vary = Variants.namesIn(headers);
+        language = vary.equals(List.of("accept-language")) ? Languages.onlyOneOf(headers) : null;
         etag = headers.get(HttpHeader.ETAG);
         long dated = HttpDates.of(headers, HttpHeader.DATE, bornAt);
         date = dated == HttpDates.INVALID ? bornAt : dated;
@@ -104,11 +106,7 @@ public final class StoredResponse {
 
     /** Whether this varies by language alone, and is in the one that the request wants most. */
     public boolean isInFirstChoiceOf(HttpFields request) {
-        if (!vary.equals(List.of("accept-language"))) {
-            return false;
-        }
-        List<String> languages = FieldLists.members(headers, "Content-Language");
-        return languages.size() == 1 && languages.get(0).equalsIgnoreCase(Languages.firstChoice(request));
+        return language != null && language.equalsIgnoreCase(Languages.firstChoice(request));
     }
 
     public boolean setsCookie() {

@@ -17,7 +17,8 @@ import sdp.proxy.policy.RemovalPolicy;
 
 /**
  * Which objects the store has and where. One lock keeps the index, the policy and both budgets in step; no I/O is done
- * under it, and a hit in memory does not take it.
+ * under it, and a hit in memory never waits for it: hits are buffered, and handed to the policy in batches by
+ * whoever finds the lock free.
  */
 final class Catalog {
     private final ReentrantLock lock = new ReentrantLock();

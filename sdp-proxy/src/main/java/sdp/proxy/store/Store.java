@@ -27,7 +27,7 @@ public interface Store extends AutoCloseable {
 
     boolean contains(ObjectKey key);
 
-    /** Tells the removal policy that a client of this proxy was answered with the object. Takes no lock. */
+    /** Tells the removal policy that a client of this proxy was answered with the object. Never waits. */
     void touch(StoredObject object);
 
     /**
