@@ -1,5 +1,8 @@
 package sdp.common.settings;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -10,7 +13,7 @@ import picocli.CommandLine.TypeConversionException;
 /** A path or a whole URL, in which {@code *} stands for any characters, slashes included. The query takes no part. */
 final class UrlPattern {
     private static final Pattern WHOLE_URL = Pattern.compile("(?i)(https?://[^/]+)(.*)");
-    private static final Pattern ESCAPE = Pattern.compile("%([2-7][0-9A-Fa-f])");
+    private static final Pattern ESCAPE = Pattern.compile("%([2-9A-Fa-f][0-9A-Fa-f])");
     private static final Pattern SLASHES = Pattern.compile("//+");
 
     private final String[] site;
@@ -26,7 +29,8 @@ final class UrlPattern {
             throw new TypeConversionException("the pattern '" + text + "' has a ?, but queries are not matched");
         }
         String sitePart = whole ? url.group(1).toLowerCase(Locale.ROOT) : "*";
-        String pathPart = whole ? url.group(2) : text;
+        // The path of a request has one character for each byte.
+        String pathPart = new String((whole ? url.group(2) : text).getBytes(UTF_8), ISO_8859_1);
         site = sitePart.replaceFirst("^(http://.*):80$|^(https://.*):443$", "$1$2")
                 .split("\\*", -1);
         path = (pathPart.isEmpty() ? "*" : plain(pathPart)).split("\\*", -1);
