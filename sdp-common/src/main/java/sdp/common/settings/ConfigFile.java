@@ -1,12 +1,7 @@
 package sdp.common.settings;
 
 import java.io.ByteArrayInputStream;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.charset.CharacterCodingException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -30,7 +25,6 @@ import sdp.common.caching.PathRule;
 
 /** Reads a YAML file of settings as text with line numbers. The options' own converters give the text its meaning. */
 final class ConfigFile {
-    private static final int MAX_BYTES = 1 << 20;
     private static final String RULES = "rules";
     private static final String MATCH = "match";
 
@@ -58,18 +52,9 @@ final class ConfigFile {
     }
 
     private Optional<Node> parse() {
-        try (InputStream input = Files.newInputStream(file)) {
-            byte[] bytes = input.readNBytes(MAX_BYTES + 1);
-            if (bytes.length > MAX_BYTES) {
-                throw new UserError(file + " is larger than " + Sizes.format(MAX_BYTES) + ", too large for settings");
-            }
+        byte[] bytes = SmallFile.read(file, "settings");
+        try {
             return new Compose(LoadSettings.builder().build()).composeInputStream(new ByteArrayInputStream(bytes));
-        } catch (NoSuchFileException e) {
-            throw new UserError(file + ": no such file", e);
-        } catch (AccessDeniedException e) {
-            throw new UserError(file + ": permission denied", e);
-        } catch (IOException e) {
-            throw new UserError(file + ": " + e.getMessage(), e);
         } catch (MarkedYamlEngineException e) {
             // The library's full message quotes the line, which may hold the mesh key.
             String context = e.getContextMark().isEmpty()

@@ -1,7 +1,9 @@
 package sdp.common.settings;
 
-import java.io.IOException;
-import java.nio.file.Files;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -26,10 +28,11 @@ public final class MeshKeySettings {
             throw new UserError("give --mesh-key or --mesh-key-file, not both");
         }
         try {
-            return Membership.withKey(
-                    Files.readString(file).replace("\uFEFF", "").strip());
-        } catch (IOException e) {
-            throw new UserError("cannot read the mesh key, as UTF-8 text, from " + file + ": " + e, e);
+            ByteBuffer bytes = ByteBuffer.wrap(SmallFile.read(file, "a mesh key"));
+            String text = UTF_8.newDecoder().decode(bytes).toString();
+            return Membership.withKey(text.replace("\uFEFF", "").strip());
+        } catch (CharacterCodingException e) {
+            throw new UserError(file + ": a mesh key must be UTF-8 text", e);
         }
     }
 }

@@ -22,8 +22,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import picocli.CommandLine;
 import sdp.common.settings.Configuration;
+import sdp.common.settings.MeshKeySettings;
 import sdp.common.settings.Setting;
 import sdp.common.settings.UserError;
+import sdp.common.wire.Membership;
+import sdp.common.wire.Protocol;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimSettings;
 import sdp.tests.support.Child;
@@ -138,6 +141,23 @@ class ConfigurationTest {
                 .isInstanceOf(UserError.class)
                 .hasMessageStartingWith(folder.resolve("sdp.yaml") + message)
                 .hasMessageNotContainingAny("\n", "horse");
+    }
+
+    @Test
+    void aMeshKeyFileIsReadOrRefusedInPlainWords() throws IOException {
+        Path file = folder.resolve("mesh.key");
+        MeshKeySettings key = ProxySettings.parse("--mesh-key-file", file.toString()).mesh.key;
+        assertThatThrownBy(key::membership).hasMessage(file + ": no such file");
+
+        Files.write(file, new byte[2 << 20]);
+        assertThatThrownBy(key::membership).hasMessageEndingWith("too large for a mesh key");
+
+        Files.write(file, new byte[] {(byte) 0xff});
+        assertThatThrownBy(key::membership).hasMessageEndingWith("must be UTF-8 text");
+
+        Files.writeString(file, "\uFEFFcorrect horse battery\r\n");
+        assertThat(key.membership().sign(Protocol.newField(), "/", 0))
+                .isEqualTo(Membership.withKey("correct horse battery").sign(Protocol.newField(), "/", 0));
     }
 
     /** Run with {@code -Dsdp.rewrite} to bring the page up to date. */
