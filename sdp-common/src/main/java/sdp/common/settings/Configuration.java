@@ -39,6 +39,10 @@ public final class Configuration {
             settings.put(setting.key(), setting);
             if (wasGivenAsFlag.test(setting.flag())) {
                 sources.put(setting.key(), FLAG);
+                // A shell does not expand the ~ in --cache-dir=~/cache.
+                if (setting.option().getValue() instanceof Path path) {
+                    setting.option().setValue(resolve(Path.of(""), path));
+                }
             }
         }
     }

@@ -109,6 +109,14 @@ class ConfigurationTest {
     }
 
     @Test
+    void aTildeIsTheHomeFolderInAFlagAsInAFile() throws IOException {
+        load("access-log: ~/log".getBytes(UTF_8), Map.of(), "--cache-dir", "~/cache", "--mesh-key-file", "key");
+
+        assertThat(settings.cacheDir).isAbsolute().isEqualTo(settings.monitoring.accessLog.resolveSibling("cache"));
+        assertThat(settings.mesh.key.file).isEqualTo(Path.of("key"));
+    }
+
+    @Test
     void theEffectiveSettingsReadBackAsThemselvesWithoutTheSecret() throws IOException {
         String printed = load(SAMPLE + "mesh-key: correct horse battery\n").yaml();
 
