@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import sdp.common.caching.References;
 import sdp.common.net.Site;
 
 /**
@@ -37,7 +38,7 @@ public record Purge(@Nullable Site site, String path, boolean prefix) {
     /** Takes a URL as {@link Target#url} writes it. */
     public boolean covers(String url) {
         String own = site == null ? path : site + path;
-        int from = site == null ? url.indexOf('/', url.indexOf("//") + 2) : 0;
+        int from = site == null ? References.siteOf(url).length() : 0;
         return url.startsWith(own, from) && (prefix || url.length() == from + own.length());
     }
 }

@@ -47,6 +47,12 @@ public final class References {
                 : null;
     }
 
+    /** What comes before the path in a URL that {@link Target#url} wrote. */
+    public static String siteOf(String url) {
+        int pathStart = url.indexOf('/', url.indexOf("//") + 2);
+        return pathStart < 0 ? url : url.substring(0, pathStart);
+    }
+
     /** Points Location and Content-Location at {@code to} where they name {@code from}, as a gateway must. */
     public static void relocate(HttpFields.Mutable headers, Site from, Site to) {
         for (HttpHeader name : List.of(HttpHeader.LOCATION, HttpHeader.CONTENT_LOCATION)) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Option;
 import sdp.common.caching.PathRule;
+import sdp.common.caching.References;
 
 /** The operator's rules for particular URLs. */
 public final class RuleSettings {
@@ -17,13 +18,12 @@ public final class RuleSettings {
 
     /** Takes a URL as {@link sdp.common.net.Target#url} writes it. */
     public PathRule forUrl(String url) {
-        int pathStart = rules.isEmpty() ? -1 : url.indexOf('/', url.indexOf("//") + 2);
-        if (pathStart < 0) {
+        if (rules.isEmpty()) {
             return PathRule.DEFAULT;
         }
-        int query = url.indexOf('?', pathStart);
-        String site = url.substring(0, pathStart);
-        String path = UrlPattern.plain(url.substring(pathStart, query < 0 ? url.length() : query));
+        String site = References.siteOf(url);
+        int query = url.indexOf('?');
+        String path = UrlPattern.plain(url.substring(site.length(), query < 0 ? url.length() : query));
         for (UrlRule rule : rules) {
             if (rule.pattern().matches(site, path)) {
                 return rule.rule();

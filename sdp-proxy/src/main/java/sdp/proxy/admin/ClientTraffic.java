@@ -15,6 +15,7 @@ import sdp.common.admin.LogEntry;
 import sdp.common.admin.Tally;
 import sdp.common.net.Addresses;
 import sdp.common.net.Target;
+import sdp.proxy.mesh.Ticks;
 import sdp.proxy.request.CacheStatus;
 import sdp.proxy.request.ClientHandler;
 import sdp.proxy.request.Outcome;
@@ -46,7 +47,7 @@ final class ClientTraffic implements RequestLog {
                     || (outcome != Outcome.MEMORY_HIT && request.getAttribute(ClientHandler.READ_FROM_DISK) != null);
             (disk ? fromDisk : fromMemory).add(bytes);
         }
-        pages.note(request, response, outcome, now / 1e6);
+        pages.note(request, response, outcome, Ticks.of(now));
         if (log != null) {
             log.add(LogEntry.of(
                     request,

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.admin.Names;
 import sdp.common.net.Addresses;
 import sdp.common.net.Target;
+import sdp.proxy.mesh.Ticks;
 
 /** One client's page and what it then fetched for it. Times are in {@link Ticks}. */
 final class PageLoad {
@@ -63,7 +64,7 @@ final class PageLoad {
             return false;
         }
         return referrer == null
-                ? request.getBeginNanoTime() / 1e6 - activeAt < QUIET_MILLIS
+                ? Ticks.of(request.getBeginNanoTime()) - activeAt < QUIET_MILLIS
                         && page.site().host().equals(request.getHttpURI().getHost())
                 : url.startsWith(referrer) || referrers.contains(referrer);
     }

@@ -17,6 +17,7 @@ import sdp.common.admin.Tally;
 import sdp.common.net.Addresses;
 import sdp.common.net.Target;
 import sdp.common.wire.ObjectKey;
+import sdp.proxy.mesh.Ticks;
 import sdp.proxy.request.Outcome;
 
 /**
@@ -59,7 +60,7 @@ final class PageLoads {
     private static @Nullable PageLoad begin(Request request, List<PageLoad> recent, double now) {
         boolean room = recent.size() < KEPT || now - recent.get(KEPT - 1).beganAt() > PageLoad.LONGEST_MILLIS;
         return room
-                ? new PageLoad(Addresses.remote(request), Target.of(request), request.getBeginNanoTime() / 1e6)
+                ? new PageLoad(Addresses.remote(request), Target.of(request), Ticks.of(request.getBeginNanoTime()))
                 : null;
     }
 
@@ -79,7 +80,7 @@ final class PageLoads {
 
     private PageLoad.Part part(
             PageLoad load, String url, Request request, Response response, Outcome outcome, double now) {
-        double askedAt = request.getBeginNanoTime() / 1e6;
+        double askedAt = Ticks.of(request.getBeginNanoTime());
         Supplies.Supply supply = supplies.of(ObjectKey.of(url));
         // A body that the origin began can still have pieces from peers.
         if (supply != null && outcome != Outcome.FROM_PEER && supply.endedAt() < askedAt) {

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.body.MemoryBudget;
 import sdp.common.caching.Directives;
+import sdp.common.caching.References;
 import sdp.common.net.Network;
 import sdp.common.net.Reach;
 import sdp.common.net.Site;
@@ -41,7 +42,6 @@ public final class Mesh {
     private static final int MAX_SITES = 4096;
     private static final int MAX_DIRECTORY_OBJECTS = 50_000;
     private static final int MAX_INVALIDATED = 50_000;
-    private static final int REFUSALS = 4;
     private static final double SHIM_PATIENCE_MILLIS = 400;
 
     private final MeshParts parts;
@@ -188,7 +188,7 @@ public final class Mesh {
         if (candidates.isEmpty()) {
             return CompletableFuture.completedFuture(Optional.empty());
         }
-        int refusals = askAll ? candidates.size() : REFUSALS;
+        int refusals = askAll ? candidates.size() : Search.USUAL_REFUSALS;
         Search search = new Search(parts, wanted, site.contact(), List.copyOf(candidates), refusals);
         search.hurry();
         search.start();
@@ -215,8 +215,7 @@ public final class Mesh {
 
     /** Notes a proxy that was sent one of a site's objects. */
     public void served(String url, InetSocketAddress proxy) {
-        int pathStart = url.indexOf('/', url.indexOf("//") + 2);
-        KnownSite site = sites.getIfPresent(Site.parse(pathStart < 0 ? url : url.substring(0, pathStart)));
+        KnownSite site = sites.getIfPresent(Site.parse(References.siteOf(url)));
         if (site != null) {
             site.met(List.of(peers.get(proxy, Peer::new)));
         }

@@ -34,7 +34,6 @@ final class Pages {
     private static final int BYTES_PER_SEARCH = 8 << 10;
     private static final int MAX_SEARCHES = 256;
     private static final int MAX_PARSES = 4;
-    private static final int REFUSALS = 4;
     private static final long PARSE_PATIENCE_MILLIS = 100;
     private static final Duration LIFE = Duration.ofSeconds(30);
 
@@ -98,7 +97,7 @@ final class Pages {
         Wanted part = new Wanted(target, key, request, request, page.rules(), page.reach(), (status, fields) -> {});
         Set<Peer> candidates = new LinkedHashSet<>(mesh.directory().holders(key.gossipId(), Ticks.now()));
         candidates.addAll(holders);
-        Search search = new Search(mesh, part, site, List.copyOf(candidates), REFUSALS);
+        Search search = new Search(mesh, part, site, List.copyOf(candidates), Search.USUAL_REFUSALS);
         if (searches.asMap().putIfAbsent(key, search) != null) {
             budget.release();
             return;

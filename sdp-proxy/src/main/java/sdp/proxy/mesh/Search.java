@@ -18,6 +18,8 @@ import sdp.proxy.origin.Wanted;
 
 /** Looks for an object among peers without asking the shim, trusting only a fresh seal under the site's key. */
 final class Search extends Errand<Optional<Found>> {
+    static final int USUAL_REFUSALS = 4;
+
     private static final long TYPICAL_BYTES = 32 << 10;
     private static final long MAX_REPLY_BYTES = 1 << 20;
     private static final long URGENT_MILLIS = 450;

@@ -5,6 +5,11 @@ public final class Ticks {
     private Ticks() {}
 
     public static double now() {
-        return System.nanoTime() / 1e6;
+        return of(System.nanoTime());
+    }
+
+    /** The moment at which {@link System#nanoTime} gave this reading. */
+    public static double of(long nanoTime) {
+        return nanoTime / 1e6;
     }
 }

@@ -12,6 +12,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import sdp.common.async.Futures;
 import sdp.common.caching.ByteRange;
+import sdp.common.caching.References;
 import sdp.common.net.Call;
 import sdp.common.net.Network;
 import sdp.common.net.Reply;
@@ -52,7 +53,7 @@ final class SquidCache {
     CompletableFuture<ByteBuffer> piece(String url, HttpFields selection, Seal seal, int index) {
         ByteRange range = Pieces.range(index, seal.pieceSize(), seal.size());
         HttpFields.Mutable headers = HttpFields.build(selection)
-                .put(HttpHeader.HOST, url.split("/", 4)[2])
+                .put(HttpHeader.HOST, Site.parse(References.siteOf(url)).authority())
                 .put(HttpHeader.CACHE_CONTROL, ONLY_IF_CACHED);
         if (range.length() < seal.size()) {
             headers.put(HttpHeader.RANGE, range.asRequest());

@@ -2,6 +2,7 @@ package sdp.tests.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static sdp.tests.support.ScriptedOrigin.FRESH;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,7 +24,7 @@ import sdp.tests.support.ScriptedOrigin;
 /** Two real Squids, each with its shell, and one shim. */
 class SquidShellTest extends Scenario {
     private static final int LARGE = 3 << 20;
-    private static final String FRESH = ScriptedOrigin.FRESH;
+    
 
     private String site;
     private Campus first;
