@@ -40,7 +40,7 @@ public final class Metrics {
         gauges(name, help, () -> labelled(label, kinds, value));
     }
 
-    /** Declares the count, the bytes and the times of a daemon's responses, and gives nothing else a label. */
+    /** Declares the count, the bytes and the times of a daemon's responses, by outcome. */
     public <E extends Enum<E>> void responses(Class<E> outcomes, Function<E, Tally> tallies) {
         String label = "outcome";
         counter(

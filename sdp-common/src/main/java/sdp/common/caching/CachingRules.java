@@ -117,7 +117,7 @@ public record CachingRules(boolean gateway, PathRule rule) {
                                 .collect(Collectors.joining(", ")));
     }
 
-    public boolean hasExplicitLifetime(StoredResponse response) {
+    private boolean hasExplicitLifetime(StoredResponse response) {
         return explicitLifetime(response) != Directives.ABSENT;
     }
 

@@ -2,7 +2,8 @@ package sdp.proxy.policy;
 
 /**
  * SDP's own policy: GreedyDual on {@code frequency * cost / size^0.75}. It remembers for a while how often it was asked
- * for objects that it does not hold, earlier versions included, and turns a newcomer away when one of its victims would be worth more.
+ * for objects that it does not hold, earlier versions included, and turns a newcomer away when one of its victims would
+ * be worth more.
  */
 final class DefaultPolicy<K> extends GreedyDual<K> {
 
@@ -36,8 +37,7 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
             return true;
         }
         remember(newcomer);
-        // Age the cache about as much as the newcomer's stay would have, or a cache full of old favourites would never
-        // change.
+        // Age the cache about as much as the newcomer's stay would have, or old favourites would never leave.
         inflation += newcomer.frequency * newcomer.worthPerRequest * (double) newcomer.size / (double) usedBytes();
         return false;
     }

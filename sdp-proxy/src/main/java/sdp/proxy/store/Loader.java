@@ -6,7 +6,7 @@ import sdp.common.body.Body;
 /** Turns an entry into an object that can be served, reading and checking as little of its file as it may. Blocks. */
 final class Loader {
     /** Up to this size a body is checked before it is promised to anyone, so that damage is a plain miss. */
-    static final long VERIFY_WHOLE_BYTES = 64 << 20;
+    private static final long VERIFY_WHOLE_BYTES = 64 << 20;
 
     private final DiskTier tier;
     private final ObjectFiles files;

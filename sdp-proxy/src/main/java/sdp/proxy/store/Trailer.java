@@ -9,7 +9,7 @@ import java.util.zip.CRC32C;
  * of the trailer. That checksum also covers the key and serial number, so one object's file cannot pass for another's.
  */
 record Trailer(BlockSums sums, Metadata metadata) {
-    static final int FOOTER_BYTES = Long.BYTES + 2 * Integer.BYTES;
+    private static final int FOOTER_BYTES = Long.BYTES + 2 * Integer.BYTES;
 
     ByteBuffer encode(Entry owner) throws IOException {
         byte[] record = MetadataCodec.encode(metadata);

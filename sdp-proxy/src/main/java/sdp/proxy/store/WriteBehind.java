@@ -13,7 +13,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * beyond it new objects are refused, since keeping them would break the promise that they survive a crash.
  */
 final class WriteBehind implements AutoCloseable {
-    static final int MAX_TASKS = 2048;
+    private static final int MAX_TASKS = 2048;
     static final long MAX_BYTES = 32 << 20;
 
     private final ObjectFiles files;
