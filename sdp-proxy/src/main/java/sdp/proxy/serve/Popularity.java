@@ -38,7 +38,8 @@ public final class Popularity {
         double now = Ticks.now();
         if (now >= current.until()) {
             ByteBuffer ids = ByteBuffer.allocate(Protocol.MAX_POPULAR * Long.BYTES);
-            top(Protocol.MAX_POPULAR).forEach(entry -> ids.putLong(entry.object().gossipId()));
+            top(Protocol.MAX_POPULAR)
+                    .forEach(entry -> ids.putLong(entry.object().gossipId()));
             // Ranking costs more the more there is to rank, so its share of the time stays small.
             current = new Ranking(ids.flip(), now + list.size() * MILLIS_BETWEEN_RANKINGS_PER_OBJECT);
             ranking = current;

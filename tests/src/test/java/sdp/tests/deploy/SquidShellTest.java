@@ -24,7 +24,6 @@ import sdp.tests.support.ScriptedOrigin;
 /** Two real Squids, each with its shell, and one shim. */
 class SquidShellTest extends Scenario {
     private static final int LARGE = 3 << 20;
-    
 
     private String site;
     private Campus first;
