@@ -9,6 +9,10 @@ public final class PeerChoice {
     private static final double FIRST_PROBE_PATIENCE = 350;
     private static final double LATER_PROBE_PATIENCE = 100;
     private static final double REPLY_PATIENCE = PeerRoutes.HOLD_MILLIS + 200.0;
+    private static final double CROWD_SLACK = 300;
+    private static final int WINDOW_BYTES = 2 << 20;
+    private static final int MAX_WINDOW = 8;
+    private static final int WINDOW_WHILE_FED = 2;
 
     private PeerChoice() {}
 
@@ -88,5 +92,24 @@ public final class PeerChoice {
     /** The reply timer: how long a peer may stay silent before the request is duplicated elsewhere. */
     public static double replyPatience(Peer peer) {
         return REPLY_PATIENCE + Math.min(2 * peer.rtt(), REPLY_PATIENCE);
+    }
+
+    /**
+     * The extra patience with each peer that is asked for a piece. Several peers that are all late at once are more
+     * likely busy than dead, and a crowd must not stampede.
+     */
+    public static double pieceSlack(double slack, int peers) {
+        return slack + (peers > 1 ? CROWD_SLACK : 0);
+    }
+
+    /**
+     * How many pieces of one body may be under way at once.
+     *
+     * @param sinceFed how long ago a peer said that it is itself waiting for a piece
+     */
+    public static int window(int pieceSize, double sinceFed) {
+        // Asking far ahead of peers that are still being fed only makes them say "not yet".
+        int most = sinceFed < 2 * PeerRoutes.HOLD_MILLIS ? WINDOW_WHILE_FED : MAX_WINDOW;
+        return Math.max(2, Math.min(most, WINDOW_BYTES / pieceSize));
     }
 }

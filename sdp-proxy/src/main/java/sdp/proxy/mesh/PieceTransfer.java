@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.async.Signal;
 import sdp.common.wire.PeerRefusal;
-import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.PieceHashes;
 import sdp.proxy.choice.OriginRace;
 import sdp.proxy.choice.Peer;
@@ -27,15 +26,9 @@ import sdp.proxy.choice.PeerChoice;
  * is checked against its hash, and then handed on in order. Only a small window of pieces is ever in memory.
  */
 public final class PieceTransfer {
-    private static final int WINDOW_BYTES = 2 << 20;
-    private static final int MAX_WINDOW = 8;
-    private static final int WINDOW_WHILE_FED = 2;
     private static final long TICK_MILLIS = 50;
     private static final int MAX_ORIGIN_FAILURES = 3;
     private static final double PAUSE_AFTER_FAILURE_MILLIS = 300;
-
-    /** Several peers that are all late at once are more likely busy than dead, and a crowd must not stampede. */
-    private static final double CROWD_SLACK_MILLIS = 300;
 
     /** Takes the next checked piece; its future is done when there is room for another. */
     public interface Sink {
@@ -72,7 +65,7 @@ public final class PieceTransfer {
         this.sink = sink;
         hashes = order.hashes();
         double patience = mesh.settings().slack(originRtt);
-        slack = patience + (order.peers().size() > 1 ? CROWD_SLACK_MILLIS : 0);
+        slack = PeerChoice.pieceSlack(patience, order.peers().size());
         race = new OriginRace(
                 mesh.settings().originChoice == MeshSettings.OriginChoice.EQUAL, originRtt, patience, Ticks.now());
     }
@@ -158,12 +151,7 @@ public final class PieceTransfer {
     }
 
     private int window() {
-        if (mesh.memory().isSpent()) {
-            return 1;
-        }
-        // Asking far ahead of peers that are still being fed only makes them say "not yet".
-        int most = Ticks.now() - fedAt < 2 * PeerRoutes.HOLD_MILLIS ? WINDOW_WHILE_FED : MAX_WINDOW;
-        return Math.max(2, Math.min(most, WINDOW_BYTES / hashes.pieceSize()));
+        return mesh.memory().isSpent() ? 1 : PeerChoice.window(hashes.pieceSize(), Ticks.now() - fedAt);
     }
 
     private void submit(int index) {

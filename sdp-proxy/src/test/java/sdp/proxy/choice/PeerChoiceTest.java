@@ -25,6 +25,20 @@ class PeerChoiceTest {
     }
 
     @Test
+    void severalPeersGetMorePatienceThanOne() {
+        assertThat(PeerChoice.pieceSlack(40, 1)).isEqualTo(40);
+        assertThat(PeerChoice.pieceSlack(40, 2)).isEqualTo(340);
+    }
+
+    @Test
+    void theWindowNarrowsForLargePiecesAndWhilePeersAreFed() {
+        assertThat(PeerChoice.window(64 << 10, Double.POSITIVE_INFINITY)).isEqualTo(8);
+        assertThat(PeerChoice.window(512 << 10, Double.POSITIVE_INFINITY)).isEqualTo(4);
+        assertThat(PeerChoice.window(4 << 20, Double.POSITIVE_INFINITY)).isEqualTo(2);
+        assertThat(PeerChoice.window(64 << 10, 0)).isEqualTo(2);
+    }
+
+    @Test
     void throughputOutweighsDistanceForLargePieces() {
         Peer nearAndThin = measured(5);
         Peer farAndWide = measured(30);

@@ -20,7 +20,7 @@ final class PeerSearch extends Quest {
     private boolean found;
 
     PeerSearch(Member member, Item item, List<Peer> candidates) {
-        super(member, item, WHOLE_OBJECT, TYPICAL_BYTES, candidates);
+        super(member, item, WHOLE_OBJECT, TYPICAL_BYTES, candidates, member.slack(item));
         urgent = false;
         deadline = member.now() + PREFETCH_MILLIS + slack;
     }

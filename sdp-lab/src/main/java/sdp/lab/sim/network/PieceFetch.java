@@ -9,7 +9,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import sdp.common.wire.PeerRefusal;
-import sdp.common.wire.PeerRoutes;
 import sdp.lab.sim.Weights;
 import sdp.lab.sim.load.Item;
 import sdp.proxy.choice.OriginRace;
@@ -19,9 +18,6 @@ import sdp.proxy.mesh.PieceOrder;
 
 /** Gets pieces from several peers, and from the origin when {@link OriginRace} says so, as {@code PieceTransfer} does. */
 final class PieceFetch {
-    private static final int WINDOW_BYTES = 2 << 20;
-    private static final int MAX_WINDOW = 8;
-    private static final int WINDOW_WHILE_FED = 4;
     private static final double TICK_MILLIS = 50;
     private static final int MAX_ORIGIN_FAILURES = 3;
     private static final double PAUSE_AFTER_FAILURE_MILLIS = 300;
@@ -32,6 +28,7 @@ final class PieceFetch {
     private final Item item;
     private final OriginNode origin;
     private final OriginRace race;
+    private final double pieceSlack;
     private final Map<Integer, PieceQuest> quests = new TreeMap<>();
     private final Map<Integer, Download.Supply> arrived = new HashMap<>();
     private final Set<Peer> lacking = new HashSet<>();
@@ -48,6 +45,7 @@ final class PieceFetch {
         item = download.item;
         origin = member.world.originOf(item);
         race = new OriginRace(false, member.shimRtt(item), member.slack(item), member.now());
+        pieceSlack = PeerChoice.pieceSlack(member.slack(item), download.holders.size());
     }
 
     void start() {
@@ -97,8 +95,7 @@ final class PieceFetch {
     }
 
     private void askPeers() {
-        int most = member.now() - fedAt < 2 * PeerRoutes.HOLD_MILLIS ? WINDOW_WHILE_FED : MAX_WINDOW;
-        int window = Math.max(2, Math.min(most, WINDOW_BYTES / item.pieceSize()));
+        int window = PeerChoice.window(item.pieceSize(), member.now() - fedAt);
         int next = download.pieces();
         for (int index = Math.max(next, runEnd); index < item.pieces(); index++) {
             if (index > next && quests.size() + arrived.size() >= window) {
@@ -192,7 +189,13 @@ final class PieceFetch {
 
     private final class PieceQuest extends Quest {
         PieceQuest(int index) {
-            super(PieceFetch.this.member, download.item, index, download.item.length(index), download.holders);
+            super(
+                    PieceFetch.this.member,
+                    download.item,
+                    index,
+                    download.item.length(index),
+                    download.holders,
+                    pieceSlack);
         }
 
         @Override

@@ -31,13 +31,13 @@ abstract class Quest {
     boolean stranded;
     boolean over;
 
-    Quest(Member member, Item item, int piece, long expectedBytes, List<Peer> candidates) {
+    Quest(Member member, Item item, int piece, long expectedBytes, List<Peer> candidates, double slack) {
         this.member = member;
         this.item = item;
         this.piece = piece;
         this.expectedBytes = expectedBytes;
         this.candidates = candidates;
-        slack = member.slack(item);
+        this.slack = slack;
         open = new ArrayList<>(candidates);
     }
 
