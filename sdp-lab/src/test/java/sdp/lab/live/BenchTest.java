@@ -20,9 +20,9 @@ import sdp.lab.live.load.Measurement;
 import sdp.lab.live.rig.Launcher;
 import sdp.lab.live.rig.Links;
 import sdp.lab.live.rig.Mode;
+import sdp.lab.live.rig.Programs;
 import sdp.lab.live.rig.Rig;
 import sdp.lab.live.rig.Setup;
-import sdp.lab.live.rig.Squids;
 import sdp.lab.live.site.Gallery;
 import sdp.lab.live.site.Page;
 import sdp.lab.report.Progress;
@@ -49,7 +49,7 @@ class BenchTest {
     @ParameterizedTest
     @EnumSource(names = {"SQUID", "SQUID_ICP"})
     void squidsCacheAndShareOnlyAsSiblings(Mode mode) throws Exception {
-        assumeTrue(Squids.find().isPresent() || System.getenv("CI") != null, "Squid is not installed");
+        assumeTrue(Programs.find("squid").isPresent() || System.getenv("CI") != null, "Squid is not installed");
         long requests = secondVisitor(mode).originRequests();
         if (mode == Mode.SQUID) {
             assertThat(requests).isEqualTo(5);

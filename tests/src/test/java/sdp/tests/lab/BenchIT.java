@@ -2,9 +2,9 @@ package sdp.tests.lab;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,11 +15,11 @@ class BenchIT {
     Path folder;
 
     @Test
-    void everyFaultOfTheOnlyHolderStillGivesTheRightBytes() throws IOException {
+    void everyFaultOfTheOnlyHolderStillGivesTheRightBytes() throws Exception {
         try (LabRun bench = new LabRun(
                 folder, "bench --workload fault --file-size 6MiB --warm-up 0 --format json --report r.html")) {
             int status = bench.awaitExit();
-            assertThat(status).as(bench.errors()).isZero();
+            assertThat(status).as(bench.child.err()).isZero();
             assertThat(bench.runs().keySet())
                     .containsExactly(
                             "fault/plain",
@@ -33,17 +33,27 @@ class BenchIT {
     }
 
     @Test
-    void anInterruptedRunLeavesNoProcessOrFile() throws IOException {
+    void anInterruptedRunLeavesNoProcessOrFile() throws Exception {
         try (LabRun bench = new LabRun(folder, "bench --mode sdp --proxies 1 --processes --warm-up 5m")) {
             bench.awaitProgress("warming up");
-            List<ProcessHandle> daemons = bench.process.children().toList();
+            List<ProcessHandle> daemons = bench.child.process().children().toList();
             assertThat(daemons).hasSize(2);
 
-            bench.process.destroy();
+            bench.child.process().destroy();
             bench.awaitExit();
             assertThat(daemons).noneMatch(ProcessHandle::isAlive);
             assertThat(bench.temporaryFolder).isEmptyDirectory();
-            assertThat(bench.errors()).doesNotContain("sdp bench:", "Exception");
+            assertThat(bench.child.err()).doesNotContain("sdp bench:", "Exception");
+        }
+    }
+
+    @Test
+    void daemonsInTheirOwnProcessesIgnoreTheUsersVariables() throws Exception {
+        try (LabRun bench = new LabRun(
+                folder,
+                Map.of("SDP_CONFIG", "missing.yaml"),
+                "bench --workload crowd --mode plain --proxies 1 --file-size 1kB --warm-up 0 --processes")) {
+            assertThat(bench.awaitExit()).as(bench.child.err()).isZero();
         }
     }
 
@@ -55,10 +65,10 @@ class BenchIT {
         "--log missing.log, 1, no such file",
         "--report missing/r.html, 1, there is no folder"
     })
-    void aMistakeGetsOneLineBeforeAnythingRuns(String flags, int status, String cause) throws IOException {
+    void aMistakeGetsOneLineBeforeAnythingRuns(String flags, int status, String cause) throws Exception {
         try (LabRun bench = new LabRun(folder, "bench " + flags)) {
             assertThat(bench.awaitExit()).isEqualTo(status);
-            assertThat(bench.errors()).hasLineCount(1).contains(cause);
+            assertThat(bench.child.err()).hasLineCount(1).contains(cause);
         }
     }
 }

@@ -35,9 +35,9 @@ class DemoIT {
     }
 
     @AfterAll
-    static void stoppingLeavesNoFiles() {
+    static void stoppingLeavesNoFiles() throws InterruptedException {
         try (LabRun run = demo) {
-            run.process.destroy();
+            run.child.process().destroy();
             run.awaitExit();
             assertThat(run.temporaryFolder).isEmptyDirectory();
         }
@@ -93,8 +93,8 @@ class DemoIT {
                 / runs.get(run).get("distinctBytes").doubleValue();
     }
 
-    private static List<MatchResult> printed(String pattern) throws IOException {
-        return Pattern.compile(pattern).matcher(demo.errors()).results().toList();
+    private static List<MatchResult> printed(String pattern) {
+        return Pattern.compile(pattern).matcher(demo.child.err()).results().toList();
     }
 
     private static HttpURLConnection get(String url, Proxy proxy) throws IOException {

@@ -17,6 +17,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import sdp.common.net.Addresses;
+import sdp.lab.live.rig.Programs;
 
 /** A process that a test started, with its output in files. Closing it kills it. */
 public final class Child implements AutoCloseable {
@@ -44,10 +45,9 @@ public final class Child implements AutoCloseable {
     }
 
     public static Child sdp(Path folder, Map<String, String> environment, List<String> arguments) throws IOException {
-        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
         // These processes live for seconds, and the optimising compiler would only take the cores from the others.
         List<String> command =
-                new ArrayList<>(List.of(java, "-Xmx256m", "-XX:TieredStopAtLevel=1", "-jar", JAR.toString()));
+                new ArrayList<>(List.of(Programs.JAVA, "-Xmx256m", "-XX:TieredStopAtLevel=1", "-jar", JAR.toString()));
         command.addAll(arguments);
         return new Child(folder, environment, command);
     }

@@ -1,22 +1,17 @@
 package sdp.tests.support;
 
-import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
+import sdp.lab.live.rig.Programs;
 
 /** Finds the outside programs and files that some tests need. Without one a test is skipped, except in CI. */
 public final class Outside {
     private Outside() {}
 
     public static Path program(String name) {
-        Optional<Path> found = Stream.of(
-                        (System.getenv("PATH") + File.pathSeparator + "/usr/sbin").split(File.pathSeparator))
-                .map(folder -> Path.of(folder, name))
-                .filter(Files::isExecutable)
-                .findFirst();
+        Optional<Path> found = Programs.find(name);
         require(found.isPresent(), name + " is not installed");
         return found.orElseThrow();
     }

@@ -24,10 +24,10 @@ final class Child implements AutoCloseable {
     Child(String name, List<String> command, Path log) throws IOException {
         this.name = name;
         this.log = log;
-        process = new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start();
+        ProcessBuilder builder = new ProcessBuilder(command);
+        // The user's own settings would make these daemons differ, unseen, from those that run in this JVM.
+        builder.environment().keySet().removeIf(variable -> variable.startsWith("SDP_"));
+        process = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
     }
 
     /** Waits until the daemon has printed {@code ready}, and returns the match. */

@@ -1,6 +1,6 @@
 package sdp.lab.live.rig;
 
-import java.util.Locale;
+import sdp.common.wire.Protocol;
 
 /** The kinds of proxy that can be compared. */
 public enum Mode {
@@ -19,6 +19,6 @@ public enum Mode {
 
     @Override
     public String toString() {
-        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+        return Protocol.token(this);
     }
 }

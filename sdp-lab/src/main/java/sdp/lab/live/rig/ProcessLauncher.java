@@ -15,7 +15,7 @@ sealed class ProcessLauncher extends Launcher permits ContainerLauncher {
     private final List<String> java = new ArrayList<>();
 
     ProcessLauncher(Class<?> mainClass, List<String> javaOptions) {
-        java.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+        java.add(Programs.JAVA);
         java.add("-Xmx256m");
         java.addAll(javaOptions);
         java.addAll(List.of("-cp", System.getProperty("java.class.path"), mainClass.getName()));

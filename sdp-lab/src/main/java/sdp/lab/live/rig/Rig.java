@@ -19,8 +19,8 @@ import sdp.lab.live.load.Testbed;
 import sdp.lab.live.site.Resource;
 
 /**
- * A testbed on loopback or in containers, with empty caches. Closing it, or interrupting the program, stops every daemon and removes
- * every file.
+ * A testbed on loopback or in containers, with empty caches. Closing it, or interrupting the program, stops every
+ * daemon and removes every file.
  *
  * <pre>
  * client -- proxy --+-- origin link -- [shim] -- site

@@ -1,6 +1,5 @@
 package sdp.lab.live.rig;
 
-import java.io.File;
 import java.io.IOException;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -9,12 +8,8 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import sdp.common.net.Addresses;
 import sdp.common.settings.UserError;
 import sdp.lab.live.link.Link;
@@ -67,16 +62,9 @@ public final class Squids {
     private Squids() {}
 
     /** The installed program. */
-    public static Optional<Path> find() {
-        String path = Objects.requireNonNullElse(System.getenv("PATH"), "");
-        return Stream.concat(Arrays.stream(path.split(File.pathSeparator, -1)), Stream.of("/usr/sbin"))
-                .map(folder -> Path.of(folder, "squid"))
-                .filter(file -> Files.isRegularFile(file) && Files.isExecutable(file))
-                .findFirst();
-    }
-
     public static Path require() {
-        return find().orElseThrow(() -> new UserError("the squid modes need Squid, and no 'squid' is on the PATH"));
+        return Programs.find("squid")
+                .orElseThrow(() -> new UserError("the squid modes need Squid, and no 'squid' is on the PATH"));
     }
 
     /**
