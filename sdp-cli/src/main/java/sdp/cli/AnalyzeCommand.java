@@ -24,10 +24,6 @@ import sdp.lab.report.Progress;
         sortOptions = false)
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
 final class AnalyzeCommand implements Runnable {
-    enum Format {
-        TEXT,
-        JSON
-    }
 
     @Spec
     CommandSpec spec;
@@ -44,7 +40,7 @@ final class AnalyzeCommand implements Runnable {
     Duration pageGap;
 
     @Option(names = "--format", paramLabel = "text|json", defaultValue = "text", description = "Default: text.")
-    Format format;
+    TextOrJson format;
 
     @Override
     public void run() {
@@ -57,7 +53,7 @@ final class AnalyzeCommand implements Runnable {
                         .toList());
         command.getOut()
                 .print(
-                        format == Format.JSON
+                        format == TextOrJson.JSON
                                 ? Json.render(Map.of("results", profiles))
                                 : profiles.stream().map(ProfileTables::text).collect(Collectors.joining("\n")));
         command.getOut().flush();

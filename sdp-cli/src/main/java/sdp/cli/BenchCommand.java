@@ -21,6 +21,7 @@ import sdp.common.settings.Durations;
 import sdp.lab.live.Bench;
 import sdp.lab.live.BenchReport;
 import sdp.lab.live.Series;
+import sdp.lab.live.load.Driver;
 import sdp.lab.live.rig.Launcher;
 import sdp.lab.live.rig.Mode;
 import sdp.lab.live.rig.Setup;
@@ -71,7 +72,7 @@ final class BenchCommand implements Callable<Integer> {
             names = "--connections",
             paramLabel = "N",
             description = "Connections from each client to its proxy (default: ${DEFAULT-VALUE}).")
-    private int connections = 6;
+    private int connections = Driver.USUAL_CONNECTIONS;
 
     @Option(
             names = "--warm-up",
@@ -173,10 +174,7 @@ final class BenchCommand implements Callable<Integer> {
         if (modes.stream().anyMatch(Mode::needsSquid)) {
             Squids.require();
         }
-        if (reportFile != null) {
-            limits.require(reportFile.toString().matches("(?i).*\\.html?"), "--report must name an .html file");
-            HtmlReport.checkWritable(reportFile);
-        }
+        limits.report(reportFile);
         if (jsonFile != null) {
             limits.require(jsonFile.toString().matches("(?i).*\\.json"), "--json must name a .json file");
             HtmlReport.checkWritable(jsonFile);

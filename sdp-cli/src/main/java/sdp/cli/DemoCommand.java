@@ -35,7 +35,6 @@ final class DemoCommand implements Callable<Integer> {
     /** A quarter of the benchmark's file, which would keep plain caching busy for over half a minute. */
     private static final long CROWD_FILE_BYTES = 5 << 20;
 
-    private static final int CONNECTIONS = 6;
     private static final Duration WARM_UP = Duration.ofSeconds(1);
     private static final List<Mode> MODES = List.of(Mode.PLAIN, Mode.SDP);
 
@@ -54,7 +53,7 @@ final class DemoCommand implements Callable<Integer> {
         PrintWriter out = command.commandLine().getOut();
         PrintWriter err = command.commandLine().getErr();
         Setup setup = new Setup(Links.DEFAULT, Launcher.inThisJvm(), List.of(), List.of());
-        Bench bench = new Bench(setup, CONNECTIONS, WARM_UP, 1, new Progress(err));
+        Bench bench = new Bench(setup, Driver.USUAL_CONNECTIONS, WARM_UP, 1, new Progress(err));
         WorkloadOptions defaults = new WorkloadOptions();
         Workload pages = defaults.pages();
         Workload crowd = defaults.crowd(CROWD_FILE_BYTES);
@@ -78,7 +77,7 @@ final class DemoCommand implements Callable<Integer> {
                 Stream.concat(pages.site().stream(), Stream.of(file)).toList();
         try (Rig rig = Rig.start(setup, Mode.SDP, pages.clients(), site)) {
             // The status pages then have something to show, while the file is still new to every proxy.
-            try (Driver driver = new Driver(rig, CONNECTIONS, Progress.silent())) {
+            try (Driver driver = new Driver(rig, Driver.USUAL_CONNECTIONS, Progress.silent())) {
                 driver.measure(pages.visits());
             }
             out.println("\nA mesh is up. Watch Cache-Status say origin, then peer, then hit:");

@@ -1,13 +1,18 @@
 package sdp.cli;
 
+import java.nio.file.Path;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import sdp.common.settings.Sizes;
+import sdp.lab.report.HtmlReport;
 import sdp.lab.report.Text;
 
 /** Turns an option's value that is out of range into a usage error. */
 record Limits(CommandSpec command) {
+    private static final Duration LONGEST_DELAY = Duration.ofSeconds(2);
+
     Limits within(String option, long value, long least, long most) {
         return require(value >= least && value <= most, option + " must be from " + least + " to " + most);
     }
@@ -26,6 +31,19 @@ record Limits(CommandSpec command) {
 
     Limits time(String option, Duration time, Duration most) {
         return require(time.compareTo(most) <= 0, option + " must be at most " + most.toSeconds() + "s");
+    }
+
+    Limits delay(String option, Duration oneWay) {
+        return time(option, oneWay, LONGEST_DELAY);
+    }
+
+    /** Checks the value of {@code --report}, if it was given. */
+    Limits report(@Nullable Path page) {
+        if (page != null) {
+            require(page.toString().matches("(?i).*\\.html?"), "the name of the --report must end in .html");
+            HtmlReport.checkWritable(page);
+        }
+        return this;
     }
 
     Limits require(boolean holds, String otherwise) {

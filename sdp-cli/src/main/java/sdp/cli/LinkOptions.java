@@ -8,7 +8,6 @@ import sdp.lab.live.rig.Links;
 
 /** The options that shape the emulated network. */
 final class LinkOptions {
-    private static final Duration LONGEST_DELAY = Duration.ofSeconds(2);
 
     @Option(
             names = "--origin-rate",
@@ -39,7 +38,7 @@ final class LinkOptions {
     private Duration peerDelay = Links.DEFAULT.peerDelay();
 
     Links links(Limits limits) {
-        limits.time("--origin-delay", originDelay, LONGEST_DELAY).time("--peer-delay", peerDelay, LONGEST_DELAY);
+        limits.delay("--origin-delay", originDelay).delay("--peer-delay", peerDelay);
         return new Links(originRate, originDelay, peerRate, peerDelay);
     }
 }

@@ -19,7 +19,6 @@ import sdp.lab.replay.Replay;
 import sdp.lab.replay.ReplayPage;
 import sdp.lab.replay.ReplayTables;
 import sdp.lab.replay.Zipf;
-import sdp.lab.report.HtmlReport;
 import sdp.lab.report.Json;
 import sdp.lab.report.OutputFormat;
 import sdp.lab.report.Progress;
@@ -130,15 +129,13 @@ final class ReplayCommand implements Runnable {
     @Override
     public void run() {
         CommandLine command = spec.commandLine();
-        Plan plan = plan();
-        if (report != null) {
-            require(report.toString().matches("(?i).*\\.html?"), "the name of the --report must end in .html");
-            HtmlReport.checkWritable(report);
-        }
+        Limits limits = new Limits(spec);
+        Plan plan = plan(limits);
+        limits.report(report);
         Progress progress = new Progress(command.getErr());
         Outcome outcome = theta == null
                 ? traces.read(command, all -> Replay.ofLogs(all, plan, progress))
-                : Replay.ofZipf(zipf(theta), plan, progress);
+                : Replay.ofZipf(zipf(limits, theta), plan, progress);
         Outcome shown = daily ? outcome : outcome.withoutDays();
         command.getOut()
                 .print(
@@ -156,10 +153,10 @@ final class ReplayCommand implements Runnable {
         }
     }
 
-    private Plan plan() {
-        require(!policies.isEmpty() && !sizes.isEmpty(), "name at least one policy and one size");
-        requireWith("--partition", "--partition-size");
-        requireWith("--zipf", "--requests", "--cost-correlation", "--seed");
+    private Plan plan(Limits limits) {
+        limits.require(!policies.isEmpty() && !sizes.isEmpty(), "name at least one policy and one size");
+        requireWith(limits, "--partition", "--partition-size");
+        requireWith(limits, "--zipf", "--requests", "--cost-correlation", "--seed");
         try {
             boolean days = daily || (report != null && theta == null);
             return new Plan(
@@ -174,28 +171,21 @@ final class ReplayCommand implements Runnable {
         }
     }
 
-    private Zipf zipf(double skew) {
-        require(traces.files.isEmpty(), "give either logs or --zipf, not both");
-        require(skew >= 0 && skew <= 10, "--zipf must be from 0 to 10");
-        require(
-                requests >= 1 && requests <= MOST_SYNTHETIC_REQUESTS,
-                "--requests must be from 1 to " + MOST_SYNTHETIC_REQUESTS);
-        require(
-                costCorrelation == null || (costCorrelation >= 0 && costCorrelation <= 1),
-                "--cost-correlation must be from 0 to 1");
+    private Zipf zipf(Limits limits, double skew) {
+        limits.require(traces.files.isEmpty(), "give either logs or --zipf, not both")
+                .between("--zipf", skew, 0, 10)
+                .within("--requests", requests, 1, MOST_SYNTHETIC_REQUESTS);
+        if (costCorrelation != null) {
+            limits.between("--cost-correlation", costCorrelation, 0, 1);
+        }
         return new Zipf(skew, requests, costCorrelation, seed);
     }
 
-    private void requireWith(String needed, String... dependents) {
+    private void requireWith(Limits limits, String needed, String... dependents) {
         CommandLine.ParseResult given = spec.commandLine().getParseResult();
         for (String option : dependents) {
-            require(!given.hasMatchedOption(option) || given.hasMatchedOption(needed), option + " needs " + needed);
-        }
-    }
-
-    private void require(boolean condition, String otherwise) {
-        if (!condition) {
-            throw new ParameterException(spec.commandLine(), otherwise);
+            limits.require(
+                    !given.hasMatchedOption(option) || given.hasMatchedOption(needed), option + " needs " + needed);
         }
     }
 

@@ -10,6 +10,7 @@ import picocli.CommandLine.Option;
 import sdp.common.settings.Durations;
 import sdp.lab.live.Bench;
 import sdp.lab.live.Series;
+import sdp.lab.live.load.Driver;
 import sdp.lab.live.load.Measurement;
 import sdp.lab.live.load.Workload;
 import sdp.lab.live.rig.Launcher;
@@ -32,7 +33,6 @@ import sdp.lab.sim.network.Prediction;
         description = "Sets the simulator beside queues with known answers, and beside real runs of the pages and crowd"
                 + " workloads of 'sdp bench'. This takes minutes, and wants an idle machine.")
 final class SimulateCheckCommand extends Simulation {
-    private static final int CONNECTIONS = 6;
 
     @Mixin
     private final WorkloadOptions workloads = new WorkloadOptions();
@@ -65,14 +65,18 @@ final class SimulateCheckCommand extends Simulation {
     Findings run(Progress progress) throws IOException, InterruptedException {
         Links links = network.links(new Limits(command));
         Bench bench = new Bench(
-                new Setup(links, Launcher.inThisJvm(), List.of(), List.of()), CONNECTIONS, warmUp, repeats, progress);
+                new Setup(links, Launcher.inThisJvm(), List.of(), List.of()),
+                Driver.USUAL_CONNECTIONS,
+                warmUp,
+                repeats,
+                progress);
         List<Comparison> rows = new ArrayList<>(KnownQueues.compare(workloads.seed));
         for (Workload workload : List.of(workloads.pages(), workloads.crowd(workloads.fileBytes))) {
             List<Series> measured = bench.compare(workload, List.of(Mode.PLAIN, Mode.SDP));
             bench.report(measured).requireNoFailures();
             for (Series series : measured) {
                 Design.Mode mode = series.mode() == Mode.SDP ? Design.Mode.SDP : Design.Mode.PLAIN;
-                Measurement predicted = Prediction.of(workload, mode, links, CONNECTIONS, warmUp);
+                Measurement predicted = Prediction.of(workload, mode, links, Driver.USUAL_CONNECTIONS, warmUp);
                 rows.addAll(Comparison.of(workload.name() + ", " + mode, predicted, series));
             }
         }

@@ -38,7 +38,6 @@ import sdp.proxy.policy.Policies;
             "  sdp simulate network --proxies 10000 --requests 1000000 --origins 100"
         })
 final class SimulateNetworkCommand extends Simulation {
-    private static final Duration LONGEST_DELAY = Duration.ofSeconds(2);
 
     @Option(
             names = "--mode",
@@ -78,9 +77,9 @@ final class SimulateNetworkCommand extends Simulation {
                 .size("--crowd-size", demand.crowdSize, 1, 64L << 30)
                 .within("--proxies", network.proxies, 1, 1 << 16)
                 .within("--regions", network.regions, 1, 256)
-                .time("--region-delay", network.regionDelay, LONGEST_DELAY)
-                .time("--origin-delay", network.originDelay, LONGEST_DELAY)
-                .time("--peer-delay", network.peerDelay, LONGEST_DELAY)
+                .delay("--region-delay", network.regionDelay)
+                .delay("--origin-delay", network.originDelay)
+                .delay("--peer-delay", network.peerDelay)
                 .time("--peer-patience", network.patience, Duration.ofMinutes(10))
                 .between("--delay-spread", network.delaySpread, 0, 1)
                 .within("--origin-connections", network.originConnections, 1, 1_000_000)

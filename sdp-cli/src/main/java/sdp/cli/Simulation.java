@@ -10,7 +10,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 import sdp.common.settings.Sizes;
 import sdp.common.settings.UserError;
-import sdp.lab.report.HtmlReport;
 import sdp.lab.report.OutputFormat;
 import sdp.lab.report.Progress;
 import sdp.lab.sim.Findings;
@@ -37,10 +36,7 @@ abstract class Simulation implements Callable<Integer> {
     public final Integer call() throws IOException, InterruptedException {
         Limits limits = new Limits(command);
         check(limits);
-        if (report != null) {
-            limits.require(report.toString().matches("(?i).*\\.html?"), "--report must name an .html file");
-            HtmlReport.checkWritable(report);
-        }
+        limits.report(report);
         Findings findings;
         try {
             findings = run(new Progress(command.commandLine().getErr()));

@@ -17,10 +17,6 @@ import sdp.lab.report.Json;
         description = "Show what the running daemons have served and saved.",
         footer = "%nExamples:%n  sdp status%n  sdp status --admin 10.0.0.7:9128 --format json")
 final class StatusCommand implements Runnable {
-    enum Format {
-        TEXT,
-        JSON
-    }
 
     @Spec
     @SuppressWarnings("NullAway.Init")
@@ -30,7 +26,7 @@ final class StatusCommand implements Runnable {
     private AdminOption admin = new AdminOption();
 
     @Option(names = "--format", paramLabel = "text|json", description = "For people or for scripts (default: text).")
-    private Format format = Format.TEXT;
+    private TextOrJson format = TextOrJson.TEXT;
 
     @Override
     public void run() {
@@ -46,7 +42,7 @@ final class StatusCommand implements Runnable {
     }
 
     private String render(List<AdminClient> daemons) {
-        if (format == Format.JSON) {
+        if (format == TextOrJson.JSON) {
             List<JsonNode> all = daemons.stream().map(AdminClient::status).toList();
             return Json.render(Map.of("daemons", all));
         }

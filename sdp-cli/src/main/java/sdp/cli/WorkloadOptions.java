@@ -95,7 +95,7 @@ final class WorkloadOptions {
                 .size("--smallest-image", smallestImage, Pictures.SMALLEST_BYTES, 16 << 20)
                 .size("--largest-image", largestImage, smallestImage, 16 << 20)
                 .size("--file-size", fileBytes, 1, 64L << 30)
-                .require(zipf >= 0 && zipf <= 10, "--zipf must be from 0 to 10")
+                .between("--zipf", zipf, 0, 10)
                 .require(
                         (smallestImage + largestImage) / 2 * images * pages
                                 < Runtime.getRuntime().maxMemory() / 3,

@@ -19,6 +19,9 @@ import sdp.lab.report.Progress;
 
 /** Runs a workload against a {@link Testbed}, one client to a proxy, and checks every byte that comes back. */
 public final class Driver implements AutoCloseable {
+    /** What a browser opens to one proxy. */
+    public static final int USUAL_CONNECTIONS = 6;
+
     /** After this many failed visits in a row a client counts the rest as failed, so a dead proxy cannot hold up a run. */
     private static final int PATIENCE = 5;
 
