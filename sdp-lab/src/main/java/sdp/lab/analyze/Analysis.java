@@ -18,8 +18,6 @@ import sdp.lab.trace.Transfers;
 
 /** Builds a {@link Profile} in one pass over a trace. */
 public final class Analysis {
-    private static final Instant FIRST_DATE = Instant.parse("1980-01-01T00:00:00Z");
-
     /** Loopback and private addresses, and names with no domain; one public log writes just "remote" for the others. */
     private static final Pattern LOCAL_CLIENT = Pattern.compile(
             "(?i)(::ffff:)?(10|127|192\\.168|169\\.254|172\\.(1[6-9]|2\\d|3[01]))\\.[\\d.]+|::1|f[cde]\\w\\w:.*|(?!remote$)[^.:]+");
@@ -95,9 +93,9 @@ public final class Analysis {
         Instant last = Instant.ofEpochMilli(times.getMax());
         double days = Duration.between(first, last).toMillis()
                 / (double) Duration.ofDays(1).toMillis();
-        return first.isBefore(FIRST_DATE)
-                ? new Profile.Period(null, null, days)
-                : new Profile.Period(first.toString(), last.toString(), days);
+        return LogRecord.isDate(times.getMin())
+                ? new Profile.Period(first.toString(), last.toString(), days)
+                : new Profile.Period(null, null, days);
     }
 
     private List<Profile.Type> types() {

@@ -16,7 +16,6 @@ enum Kind {
     DYNAMIC,
     OTHER;
 
-    private static final Pattern HTML_PATH = Pattern.compile("(?i)[^?]*(/|\\.[sx]?html?)(\\?.*)?");
     private static final Pattern STYLE_OR_SCRIPT_PATH = Pattern.compile("(?i)[^?]*\\.(css|m?js)(\\?.*)?");
 
     static Kind of(LogRecord request) {
@@ -36,10 +35,7 @@ enum Kind {
     }
 
     private static Kind ofText(LogRecord request) {
-        String type = request.contentType().toLowerCase(Locale.ROOT);
-        if (type.contains("/")
-                ? type.contains("html")
-                : HTML_PATH.matcher(request.path()).matches()) {
+        if (request.isHtml()) {
             return HTML;
         }
         return STYLE_OR_SCRIPT_PATH.matcher(request.path()).matches() ? STYLE_OR_SCRIPT : TEXT;

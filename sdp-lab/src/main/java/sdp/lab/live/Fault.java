@@ -5,11 +5,11 @@ import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import sdp.common.settings.UserError;
+import sdp.common.wire.Protocol;
 import sdp.lab.live.link.Link;
 import sdp.lab.live.rig.Rig;
 
@@ -83,6 +83,6 @@ public enum Fault {
 
     @Override
     public String toString() {
-        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+        return Protocol.token(this);
     }
 }

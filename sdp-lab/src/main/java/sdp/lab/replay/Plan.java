@@ -23,10 +23,6 @@ public record Plan(
         @Nullable MediaClass partitionType,
         List<CacheSize> partitionShares) {
 
-    public static Plan of(List<String> policies, List<CacheSize> sizes) {
-        return new Plan(policies, sizes, false, false, null, List.of());
-    }
-
     /**
      * Checks policy names, and spells out {@code all} and {@code all-keys}, which is Williams' 36 pairs of keys.
      *

@@ -8,6 +8,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
+import sdp.lab.trace.LogRecord;
 import sdp.proxy.policy.Policies;
 import sdp.proxy.policy.PolicyFactory;
 import sdp.proxy.policy.RemovalPolicy;
@@ -15,9 +16,6 @@ import sdp.proxy.policy.RemovalPolicy;
 /** Plays a workload through one cache, making the same calls on the policy as the proxy's store does. */
 final class Run implements Spool.Player {
     private static final int REQUESTS_PER_UPDATE = 1 << 14;
-
-    /** A log's first day is before this only if the log counts from its own start. */
-    private static final long FIRST_DATED_DAY = LocalDate.of(1980, 1, 1).toEpochDay();
 
     /** {@code share} is the part of the cache that is kept for the plan's partition type. */
     record Setting(String policy, CacheSize size, @Nullable CacheSize share) {}
@@ -107,9 +105,9 @@ final class Run implements Spool.Player {
 
     private static Result.Day day(Map.Entry<Long, Tally> day) {
         long number = day.getKey();
-        String name = number < FIRST_DATED_DAY
-                ? "day " + number
-                : LocalDate.ofEpochDay(number).toString();
+        String name = LogRecord.isDate(number * Workload.DAY_MILLIS)
+                ? LocalDate.ofEpochDay(number).toString()
+                : "day " + number;
         Tally tally = day.getValue();
         return new Result.Day(name, number, tally.requests, tally.hitRate(), tally.byteHitRate());
     }

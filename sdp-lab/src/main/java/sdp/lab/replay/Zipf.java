@@ -1,7 +1,6 @@
 package sdp.lab.replay;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
@@ -9,6 +8,7 @@ import java.util.Locale;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import sdp.lab.random.Lottery;
 import sdp.lab.trace.LogRecord;
 import sdp.proxy.policy.Candidate;
 import sdp.proxy.policy.MediaClass;
@@ -43,24 +43,19 @@ public record Zipf(double theta, long requests, @Nullable Double costCorrelation
         } else if (correlation == Correlation.POSITIVE) {
             Collections.reverse(sizeByRank);
         }
-        double[] cumulative = new double[OBJECTS];
-        double total = 0;
-        double weightedSizes = 0;
-        for (int rank = 0; rank < OBJECTS; rank++) {
-            double weight = Math.pow(rank + 1, -theta);
-            total += weight;
-            cumulative[rank] = total;
-            weightedSizes += weight * sizeByRank.get(rank);
-        }
+        double[] weights = Lottery.zipf(OBJECTS, theta);
+        double meanSize = IntStream.range(0, OBJECTS)
+                .mapToDouble(rank -> weights[rank] * sizeByRank.get(rank))
+                .sum();
         float[] costs = new float[OBJECTS];
         for (int rank = 0; rank < OBJECTS; rank++) {
             workload.addObject(MediaClass.OTHER, "");
-            costs[rank] = (float) cost(sizeByRank.get(rank), weightedSizes / total, random.nextDouble());
+            costs[rank] = (float) cost(sizeByRank.get(rank), meanSize, random.nextDouble());
         }
+        Lottery popularity = new Lottery(weights);
         BitSet seen = new BitSet();
         for (long i = 0; i < requests; i++) {
-            int found = Arrays.binarySearch(cumulative, random.nextDouble() * total);
-            int rank = found < 0 ? -found - 1 : found;
+            int rank = popularity.draw(random);
             int size = sizeByRank.get(rank);
             workload.addRequest(rank, size, seen.get(rank) ? size : 0, LogRecord.NO_TIME, costs[rank]);
             seen.set(rank);

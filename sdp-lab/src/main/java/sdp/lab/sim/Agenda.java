@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.random.RandomGenerator;
+import sdp.lab.random.Draws;
 
 /** The discrete-event core: a clock in milliseconds, and actions that run in order of time and then of scheduling. */
 public final class Agenda {

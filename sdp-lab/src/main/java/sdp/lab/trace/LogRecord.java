@@ -1,5 +1,8 @@
 package sdp.lab.trace;
 
+import java.time.Instant;
+import java.util.Locale;
+import java.util.regex.Pattern;
 import sdp.proxy.policy.Candidate;
 import sdp.proxy.policy.MediaClass;
 
@@ -28,6 +31,15 @@ public record LogRecord(
         boolean cached) {
     public static final long NO_TIME = Long.MIN_VALUE;
 
+    private static final long FIRST_DATE_MILLIS =
+            Instant.parse("1980-01-01T00:00:00Z").toEpochMilli();
+    private static final Pattern HTML_PATH = Pattern.compile("(?i)[^?]*(/|\\.[sx]?html?)(\\?.*)?");
+
+    /** Whether a time is a date. One that is too early comes from a log that counts from its own start. */
+    public static boolean isDate(long timeMillis) {
+        return timeMillis >= FIRST_DATE_MILLIS;
+    }
+
     public static LogRecord of(long timeMillis, String client, String method, String url, int status, long size) {
         return new LogRecord(timeMillis, client, method, url, status, size, Candidate.UNKNOWN_COST, "", false);
     }
@@ -52,6 +64,13 @@ public record LogRecord(
     public MediaClass mediaClass() {
         MediaClass declared = contentType.isEmpty() ? MediaClass.OTHER : MediaClass.ofContentType(contentType);
         return declared == MediaClass.OTHER ? MediaClass.ofPath(path()) : declared;
+    }
+
+    /** From the content type if there is one, otherwise from the path. */
+    public boolean isHtml() {
+        return contentType.contains("/")
+                ? contentType.toLowerCase(Locale.ROOT).contains("html")
+                : HTML_PATH.matcher(path()).matches();
     }
 
     private int serverStart() {

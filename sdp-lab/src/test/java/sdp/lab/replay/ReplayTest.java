@@ -108,7 +108,7 @@ class ReplayTest {
     }
 
     static Plan plan(String policies, String sizes) {
-        return Plan.of(List.of(policies.split(",", -1)), sizes(sizes));
+        return new Plan(List.of(policies.split(",", -1)), sizes(sizes), false, false, null, List.of());
     }
 
     private static List<CacheSize> sizes(String sizes) {

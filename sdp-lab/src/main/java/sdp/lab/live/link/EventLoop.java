@@ -13,7 +13,7 @@ import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The one thread that runs a link's sockets and timers. While it is paused, nothing on the link moves. */
+/** The one thread that runs a link's sockets and timers. Once it is paused, nothing on the link moves. */
 final class EventLoop implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(EventLoop.class);
 
@@ -52,9 +52,8 @@ final class EventLoop implements AutoCloseable {
         return key;
     }
 
-    synchronized void setPaused(boolean paused) {
-        this.paused = paused;
-        notifyAll();
+    synchronized void pause() {
+        paused = true;
     }
 
     private void run() {

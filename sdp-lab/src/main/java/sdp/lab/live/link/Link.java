@@ -59,7 +59,7 @@ public final class Link implements AutoCloseable {
 
     /** Makes the host look stopped: connections stay open and new ones are accepted, but no byte moves. */
     public void freeze() {
-        loop.setPaused(true);
+        loop.pause();
     }
 
     /** Freezes the link once the host has sent that many more bytes. The result completes on the link's own thread. */
@@ -67,11 +67,6 @@ public final class Link implements AutoCloseable {
         Trap set = new Trap(bytesSent.get() + bytes, new CompletableFuture<>());
         trap = set;
         return set.sprung();
-    }
-
-    /** Carries on after a freeze, with nothing lost. */
-    public void thaw() {
-        loop.setPaused(false);
     }
 
     private void onSent(long bytes) {

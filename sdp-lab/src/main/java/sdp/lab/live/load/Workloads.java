@@ -1,6 +1,5 @@
 package sdp.lab.live.load;
 
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -11,6 +10,7 @@ import sdp.common.settings.Sizes;
 import sdp.lab.live.site.Gallery;
 import sdp.lab.live.site.Page;
 import sdp.lab.live.site.Resource;
+import sdp.lab.random.Lottery;
 import sdp.lab.report.Text;
 
 /** The generated workloads. One seed gives one site and one order of visits. */
@@ -28,12 +28,9 @@ public final class Workloads {
     public static Workload pages(int clients, int visits, Gallery gallery, double zipf, long seed) {
         RandomGenerator random = new SplittableRandom(seed);
         List<Page> pages = gallery.generate("/", random);
-        double[] cumulative = IntStream.rangeClosed(1, pages.size())
-                .mapToDouble(rank -> Math.pow(rank, -zipf))
-                .toArray();
-        Arrays.parallelPrefix(cumulative, Double::sum);
-        List<List<Page>> lists = Stream.generate(() -> random.doubles(visits, 0, cumulative[cumulative.length - 1])
-                        .mapToObj(draw -> pages.get(firstAtLeast(cumulative, draw)))
+        Lottery popularity = new Lottery(Lottery.zipf(pages.size(), zipf));
+        List<List<Page>> lists = Stream.generate(() -> Stream.generate(() -> pages.get(popularity.draw(random)))
+                        .limit(visits)
                         .toList())
                 .limit(clients)
                 .toList();
@@ -75,10 +72,5 @@ public final class Workloads {
 
     static String counted(long count, String noun) {
         return Text.count(count) + " " + noun + (count == 1 ? "" : "s");
-    }
-
-    private static int firstAtLeast(double[] sorted, double value) {
-        int found = Arrays.binarySearch(sorted, value);
-        return found >= 0 ? found : -found - 1;
     }
 }

@@ -4,8 +4,8 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
+import sdp.lab.random.Draws;
 import sdp.lab.sim.Agenda;
-import sdp.lab.sim.Draws;
 import sdp.lab.sim.SharedLink;
 import sdp.lab.sim.Station;
 

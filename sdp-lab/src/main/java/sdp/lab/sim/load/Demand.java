@@ -8,9 +8,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import sdp.lab.random.Draws;
+import sdp.lab.random.Lottery;
 import sdp.lab.report.Progress;
-import sdp.lab.sim.Draws;
-import sdp.lab.sim.Lottery;
 import sdp.lab.trace.Trace;
 import sdp.proxy.policy.MediaClass;
 

@@ -5,7 +5,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import sdp.common.settings.Sizes;
 import sdp.lab.report.Progress;
@@ -22,7 +21,6 @@ final class LoggedVisits {
     private static final long PAGE_GAP_MILLIS = 10_000;
     private static final int MOST_EMBEDDED = 64;
     private static final long LARGEST_OBJECT = 64L << 30;
-    private static final Pattern HTML = Pattern.compile("(?i)[^?]*(/|\\.[sx]?html?)(\\?.*)?");
 
     private static final class Client {
         final int proxy;
@@ -102,9 +100,7 @@ final class LoggedVisits {
             return known;
         }
         int origin = origins.computeIfAbsent(request.server(), name -> origins.size() % options.origins);
-        boolean html = request.contentType().contains("html")
-                || HTML.matcher(request.path()).matches();
-        Item item = new Item(requests, origin, transfer.size(), request.mediaClass(), html);
+        Item item = new Item(requests, origin, transfer.size(), request.mediaClass(), request.isHtml());
         latest.put(transfer.object(), item);
         return item;
     }

@@ -53,4 +53,18 @@ class DemandTest {
                 .isNotEqualTo(image);
         assertThat(demand.crowd()).isEmpty();
     }
+
+    @Test
+    void aLoggedContentTypeOutweighsThePath(@TempDir Path folder) throws IOException {
+        options.log = Files.writeString(folder.resolve("log.csv"), """
+                url,size,content_type
+                /avatar/,10,image/png
+                /about,10,Text/HTML
+                /docs/,10,
+                """).toString();
+
+        assertThat(Demand.of(options, 1, 1, Progress.silent()).visits())
+                .extracting(arrival -> arrival.visit().document().html())
+                .containsExactly(false, true, true);
+    }
 }

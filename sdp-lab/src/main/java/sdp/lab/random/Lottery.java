@@ -1,4 +1,4 @@
-package sdp.lab.sim;
+package sdp.lab.random;
 
 import java.util.Arrays;
 import java.util.random.RandomGenerator;
