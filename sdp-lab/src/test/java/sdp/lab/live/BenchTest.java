@@ -65,6 +65,17 @@ class BenchTest {
     }
 
     @Test
+    void daemonsInThisJvmRefuseTheFlagsThatTheirCommandsWould() {
+        Setup badProxy = new Setup(LINKS, Launcher.inThisJvm(), List.of("--max-objects=0"), List.of());
+        Setup badShim = new Setup(LINKS, Launcher.inThisJvm(), List.of(), List.of("--uplink-rate=0"));
+
+        assertThatThrownBy(() -> Rig.start(badProxy, Mode.PLAIN, 1, List.of()).close())
+                .hasMessage("--max-objects must be at least 1");
+        assertThatThrownBy(() -> Rig.start(badShim, Mode.SDP, 1, List.of()).close())
+                .hasMessage("--uplink-rate must be more than 0");
+    }
+
+    @Test
     void aClosedRigLeavesNoFilesAndNoPorts() throws Exception {
         Rig rig = Rig.start(SETUP, Mode.SDP, 1, List.of());
         Path cache = rig.victim(0).cacheFolder();

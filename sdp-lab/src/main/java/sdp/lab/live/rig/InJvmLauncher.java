@@ -18,7 +18,9 @@ final class InJvmLauncher extends Launcher {
 
     @Override
     Daemon.Starting shim(List<String> flags, Cleanup cleanup) throws IOException {
-        ShimDaemon shim = cleanup.open(() -> ShimDaemon.start(parse("server", ShimSettings::parse, flags)));
+        ShimSettings settings = parse("server", ShimSettings::parse, flags);
+        settings.check();
+        ShimDaemon shim = cleanup.open(() -> ShimDaemon.start(settings));
         return () -> new Daemon(shim.address(), null, shim.adminAddress(), () -> {});
     }
 
@@ -29,7 +31,9 @@ final class InJvmLauncher extends Launcher {
             all.add(MEMORY_SIZE + "="
                     + Math.min(MOST_MEMORY_BYTES, Runtime.getRuntime().maxMemory() / 4 / proxies));
         }
-        ProxyDaemon proxy = cleanup.open(() -> ProxyDaemon.start(parse("proxy", ProxySettings::parse, all)));
+        ProxySettings settings = parse("proxy", ProxySettings::parse, all);
+        settings.check();
+        ProxyDaemon proxy = cleanup.open(() -> ProxyDaemon.start(settings));
         return () -> new Daemon(proxy.clientAddress(), proxy.peerAddress(), proxy.adminAddress(), () -> {});
     }
 
