@@ -4,11 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
@@ -26,11 +21,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import sdp.common.settings.SmallFile;
 import sdp.common.settings.UserError;
 
 /** Reads certificates and private keys from PEM files (RFC 7468). Every fault is a {@link UserError} naming the file. */
 final class Pem {
-    private static final int MAX_FILE_BYTES = 4 * 1024 * 1024;
+
     private static final Pattern BLOCK =
             Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \\1-----", Pattern.DOTALL);
     private static final int DER_SEQUENCE = 0x30;
@@ -90,20 +86,8 @@ final class Pem {
     }
 
     private static String read(Path file) {
-        try (InputStream in = Files.newInputStream(file)) {
-            byte[] bytes = in.readNBytes(MAX_FILE_BYTES + 1);
-            if (bytes.length > MAX_FILE_BYTES) {
-                throw new UserError(file + " is too large to be a PEM file");
-            }
-            // PEM is ASCII, so dropping zero bytes also reads the UTF-16 that PowerShell saves.
-            return new String(bytes, ISO_8859_1).replace("\0", "");
-        } catch (NoSuchFileException e) {
-            throw new UserError("cannot read " + file + ": no such file", e);
-        } catch (AccessDeniedException e) {
-            throw new UserError("cannot read " + file + ": permission denied", e);
-        } catch (IOException e) {
-            throw new UserError("cannot read " + file + ": " + e.getMessage(), e);
-        }
+        // PEM is ASCII, so dropping zero bytes also reads the UTF-16 that PowerShell saves.
+        return new String(SmallFile.read(file, "a PEM file"), ISO_8859_1).replace("\0", "");
     }
 
     private static boolean isPair(PrivateKey key, PublicKey owner) throws GeneralSecurityException {

@@ -26,7 +26,7 @@ public final class SmallFile {
         } catch (AccessDeniedException e) {
             throw new UserError(file + ": permission denied", e);
         } catch (IOException e) {
-            throw new UserError(file + ": " + e.getMessage(), e);
+            throw new UserError(file + ": cannot read it: " + e.getMessage(), e);
         }
     }
 }
