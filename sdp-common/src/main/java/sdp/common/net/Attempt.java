@@ -6,6 +6,7 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.eclipse.jetty.client.HttpClient;
@@ -220,6 +221,10 @@ final class Attempt extends HttpRequest {
     @SuppressWarnings("FutureReturnValueIgnored") // It only says whether there was anything to abort.
     void stop(Throwable cause) {
         abort(cause);
+    }
+
+    Executor executor() {
+        return getHttpClient().getExecutor();
     }
 
     boolean isPausedByReader() {

@@ -32,7 +32,7 @@ import org.slf4j.LoggerFactory;
  * construction on.
  */
 public final class Network implements AutoCloseable {
-    static final int SELECTORS = Math.min(8, Runtime.getRuntime().availableProcessors());
+    private static final int SELECTORS = Math.min(8, Runtime.getRuntime().availableProcessors());
 
     private static final Logger LOG = LoggerFactory.getLogger(Network.class);
     private static final int MAX_THREADS = 64 + 4 * SELECTORS;
@@ -50,6 +50,7 @@ public final class Network implements AutoCloseable {
     private final ByteBufferPool buffers =
             new ArrayByteBufferPool(0, BUFFER_STEP, MAX_POOLED_BUFFER, -1, MAX_POOLED_BYTES, MAX_POOLED_BYTES);
     private final List<PortConnector> ports = new CopyOnWriteArrayList<>();
+    private final ClientConnector connector;
     private final Gate gate;
     private final Server server;
     private final Dialer dialer;
@@ -66,7 +67,7 @@ public final class Network implements AutoCloseable {
         scheduler = new ScheduledExecutorScheduler(name + "-timer", true);
         QueuedThreadPool lookups = pool(name + "-dns", MAX_LOOKUP_THREADS);
 
-        ClientConnector connector = new ClientConnector();
+        connector = new ClientConnector();
         connector.setExecutor(threads);
         connector.setScheduler(scheduler);
         connector.setByteBufferPool(buffers);
@@ -99,7 +100,8 @@ public final class Network implements AutoCloseable {
         if (!server.isStopped()) {
             throw new IllegalStateException("ports must be added before start()");
         }
-        PortConnector listener = new PortConnector(server, port, handler, settings, port.tls() ? serverTls : null);
+        PortConnector listener =
+                new PortConnector(server, connector, port, handler, settings, port.tls() ? serverTls : null);
         InetSocketAddress bound = listener.bind();
         ports.add(listener);
         server.addConnector(listener);

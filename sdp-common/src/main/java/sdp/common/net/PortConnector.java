@@ -2,11 +2,13 @@ package sdp.common.net;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.channels.ServerSocketChannel;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.eclipse.jetty.http.HttpCompliance;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.UriCompliance;
+import org.eclipse.jetty.io.ClientConnector;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ssl.SslConnection;
@@ -32,6 +34,7 @@ final class PortConnector extends ServerConnector {
     /** While draining, a tunnel that has been silent for this long is taken to be idle. */
     private static final long QUIET_TUNNEL_MILLIS = 1000;
 
+    private final InboundTransport transport;
     private final Port port;
     private final Handler handler;
     private final int maxConnections;
@@ -39,11 +42,14 @@ final class PortConnector extends ServerConnector {
 
     PortConnector(
             Server server,
+            ClientConnector selectors,
             Port port,
             Handler handler,
             NetworkSettings settings,
             SslContextFactory.@Nullable Server tls) {
-        super(server, 1, Network.SELECTORS, protocols(settings, tls));
+        // Jetty insists on a selector of the port's own, which stays idle.
+        super(server, 1, 1, protocols(settings, tls));
+        transport = new InboundTransport(this, selectors);
         this.port = port;
         this.handler = handler;
         this.maxConnections = settings.maxConnections;
@@ -89,6 +95,29 @@ final class PortConnector extends ServerConnector {
         // RFC 9112 section 3.2.2: a proxy ignores the Host that comes with an absolute target.
         http.setHttpCompliance(HttpCompliance.RFC9110.with("proxy", HttpCompliance.Violation.MISMATCHED_AUTHORITY));
         return http;
+    }
+
+    @Override
+    public void accept(int acceptor) throws IOException {
+        if (getTransport() instanceof ServerSocketChannel listener && listener.isOpen()) {
+            transport.adopt(listener.accept());
+        }
+    }
+
+    Connection opened(EndPoint endPoint) {
+        endPoint.setIdleTimeout(getIdleTimeout());
+        onEndPointOpened(endPoint);
+        return getDefaultConnectionFactory().newConnection(this, endPoint);
+    }
+
+    void closed(EndPoint endPoint) {
+        onEndPointClosed(endPoint);
+    }
+
+    @Override
+    protected void doStop() throws Exception {
+        super.doStop();
+        getConnectedEndPoints().forEach(EndPoint::close);
     }
 
     InetSocketAddress bind() {

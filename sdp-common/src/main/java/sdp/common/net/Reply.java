@@ -36,7 +36,11 @@ public final class Reply {
         this.headers = fields.asImmutable();
         boolean empty = attempt.getMethod().equals("HEAD") || Relay.hasNoBody(status);
         this.body = new ReplyBody(
-                content, empty ? 0 : headers.getLongField(HttpHeader.CONTENT_LENGTH), traffic, attempt::stop);
+                content,
+                empty ? 0 : headers.getLongField(HttpHeader.CONTENT_LENGTH),
+                traffic,
+                attempt.executor(),
+                attempt::stop);
         body.finishIfComplete();
     }
 

@@ -1,5 +1,6 @@
 package sdp.common.net;
 
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -15,18 +16,24 @@ final class ReplyBody implements Content.Source {
     /** A reader that stays away for longer has lost the body, and its connection is given up. */
     private static final long MAX_PAUSE_NANOS = TimeUnit.MINUTES.toNanos(10);
 
+    /** A reader that keeps finding bytes would hold its selector, and stall every other connection there. */
+    private static final long MAX_BYTES_IN_ONE_TURN = 1 << 20;
+
     private final Content.Source source;
+    private final Executor elsewhere;
     private final long length;
     private final Traffic traffic;
     private final Consumer<Throwable> abort;
     private final AtomicReference<@Nullable Runnable> demand = new AtomicReference<>();
     private volatile long lastReadNanos = System.nanoTime();
     private long received;
+    private long receivedBeforeTurn;
     private boolean reading;
     /** What every read returns from now on, or null while there is more to come. */
     private Content.@Nullable Chunk end;
 
-    ReplyBody(Content.Source source, long length, Traffic traffic, Consumer<Throwable> abort) {
+    ReplyBody(Content.Source source, long length, Traffic traffic, Executor elsewhere, Consumer<Throwable> abort) {
+        this.elsewhere = elsewhere;
         this.source = source;
         this.length = length;
         this.traffic = traffic;
@@ -40,6 +47,9 @@ final class ReplyBody implements Content.Source {
 
     @Override
     public Content.@Nullable Chunk read() {
+        if (isTurnOver() && !hasEnded()) {
+            return null;
+        }
         Content.Chunk chunk = readOnce();
         if (chunk != null && chunk.hasRemaining()) {
             received += chunk.remaining();
@@ -89,8 +99,12 @@ final class ReplyBody implements Content.Source {
         if (!demand.compareAndSet(null, onContent)) {
             throw new IllegalStateException("a demand is already pending");
         }
+        boolean turnOver = isTurnOver();
+        receivedBeforeTurn = received;
         if (hasEnded()) {
             wake();
+        } else if (turnOver) {
+            elsewhere.execute(this::wake);
         } else {
             source.demand(Invocable.from(Invocable.getInvocationType(onContent), this::wake));
         }
@@ -113,6 +127,10 @@ final class ReplyBody implements Content.Source {
 
     boolean isPaused() {
         return !hasEnded() && demand.get() == null && System.nanoTime() - lastReadNanos < MAX_PAUSE_NANOS;
+    }
+
+    private boolean isTurnOver() {
+        return received - receivedBeforeTurn >= MAX_BYTES_IN_ONE_TURN;
     }
 
     private synchronized boolean hasEnded() {
