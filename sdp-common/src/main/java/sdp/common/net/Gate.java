@@ -95,9 +95,7 @@ final class Gate extends Handler.Abstract.NonBlocking {
     }
 
     private void refuse(Response response, Callback callback, int status, String reason) {
-        if (status == HttpStatus.SERVICE_UNAVAILABLE_503) {
-            response.getHeaders().put(HttpHeader.RETRY_AFTER, "1");
-        }
+
         decorator.accept(response.getHeaders());
         Refusals.send(response, callback, status, reason);
     }

@@ -85,7 +85,7 @@ public final class Network implements AutoCloseable {
         OutboundClient client = new OutboundClient(connector, dialer, settings);
         LifeCycle.start(client);
         shared.addManaged(client);
-        outbound = new Outbound(client, settings.originTimeout);
+        outbound = new Outbound(client, settings);
     }
 
     private static QueuedThreadPool pool(String name, int maxThreads) {

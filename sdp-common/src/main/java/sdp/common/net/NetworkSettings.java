@@ -35,6 +35,20 @@ public final class NetworkSettings {
     public int maxConnections = 10_000;
 
     @Option(
+            names = "--max-pending",
+            paramLabel = "N",
+            description =
+                    "Requests that one origin has been sent and has not begun to answer; more wait in line (default: 1024).")
+    public int maxPending = 1024;
+
+    @Option(
+            names = "--queue-timeout",
+            paramLabel = "TIME",
+            converter = Durations.class,
+            description = "How long a request may wait in that line before it gets a 503 (default: 5s).")
+    public Duration queueTimeout = Duration.ofSeconds(5);
+
+    @Option(
             names = "--idle-timeout",
             paramLabel = "TIME",
             converter = Durations.class,
@@ -86,6 +100,8 @@ public final class NetworkSettings {
     public void check() {
         UserError.unless((tlsCert == null) == (tlsKey == null), "--tls-cert and --tls-key must be given together");
         UserError.unless(maxConnections > 0, "--max-connections must be at least 1");
+        UserError.unless(maxPending > 0, "--max-pending must be at least 1");
+        UserError.unless(queueTimeout.toMillis() > 0, "--queue-timeout must be more than 0");
         UserError.unless(idleTimeout.toMillis() > 0, "--idle-timeout must be more than 0");
         UserError.unless(connectTimeout.toMillis() > 0, "--connect-timeout must be more than 0");
         UserError.unless(originTimeout.toMillis() > 0, "--origin-timeout must be more than 0");

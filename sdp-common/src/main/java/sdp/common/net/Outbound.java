@@ -8,12 +8,14 @@ import org.eclipse.jetty.client.HttpClient;
 public final class Outbound {
     private final HttpClient client;
     private final Duration originTimeout;
+    private final Admission admission;
     private final Traffic origins = new Traffic();
     private final Traffic peers = new Traffic();
 
-    Outbound(HttpClient client, Duration originTimeout) {
+    Outbound(HttpClient client, NetworkSettings settings) {
         this.client = client;
-        this.originTimeout = originTimeout;
+        originTimeout = settings.originTimeout;
+        admission = new Admission(settings, client.getScheduler(), client.getExecutor(), origins);
     }
 
     /**
@@ -23,8 +25,16 @@ public final class Outbound {
     public CompletableFuture<Reply> send(Call call) {
         CompletableFuture<Reply> reply = new CompletableFuture<>();
         Traffic traffic = call.isToPeer() ? peers : origins;
-        traffic.requests.increment();
-        new Attempt(client, call, traffic, call.idleTimeoutOr(originTimeout), reply, true).start();
+        Runnable send = () -> {
+            traffic.requests.increment();
+            new Attempt(client, call, traffic, call.idleTimeoutOr(originTimeout), reply, true).start();
+        };
+        // The mesh paces its peers itself, and an upload may be waiting for its client, not for the origin.
+        if (call.isToPeer() || call.body() != null) {
+            send.run();
+        } else {
+            admission.admit(call.target().site(), reply, send);
+        }
         return reply;
     }
 

@@ -15,6 +15,12 @@ final class Refusal extends IOException {
         this.reason = reason;
     }
 
+    /** It is no bug, and under overload there are thousands a second. */
+    @Override
+    public synchronized Throwable fillInStackTrace() {
+        return this;
+    }
+
     int status() {
         return status;
     }

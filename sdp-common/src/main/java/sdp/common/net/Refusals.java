@@ -45,6 +45,9 @@ public final class Refusals {
         headers.put(HttpHeader.CONTENT_LENGTH, line.length);
         headers.put(HttpHeader.CACHE_CONTROL, "no-store");
         headers.put("X-Content-Type-Options", "nosniff");
+        if (status == HttpStatus.SERVICE_UNAVAILABLE_503) {
+            headers.put(HttpHeader.RETRY_AFTER, "1");
+        }
         Relay.ensureDate(headers);
         response.write(true, ByteBuffer.wrap(line), callback);
     }

@@ -6,6 +6,7 @@ import java.util.concurrent.atomic.LongAdder;
 public final class Traffic {
     final LongAdder requests = new LongAdder();
     final LongAdder bytes = new LongAdder();
+    final LongAdder shed = new LongAdder();
 
     public long requests() {
         return requests.sum();
@@ -13,5 +14,10 @@ public final class Traffic {
 
     public long bytes() {
         return bytes.sum();
+    }
+
+    /** The requests that were refused instead of being sent, because their origin was behind. */
+    public long shed() {
+        return shed.sum();
     }
 }

@@ -131,6 +131,8 @@ public final class ProxyMonitor implements Monitor {
                 this::bytesFrom);
         metrics.counter(
                 "origin_requests", "Requests sent to origins and their shims.", outbound.originTraffic()::requests);
+        metrics.counter(
+                "shed_requests", "Requests not sent because their origin was behind.", outbound.originTraffic()::shed);
         metrics.counter("peer_requests", "Requests and probes sent to peers.", outbound.peerTraffic()::requests);
         metrics.counter("uploaded_bytes", "Body bytes sent to peers.", toPeers::sum);
         metrics.gauge("peers", "Known peers.", "state", Peer.State.class, mesh::peersIn);

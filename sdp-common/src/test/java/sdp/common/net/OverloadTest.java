@@ -1,0 +1,88 @@
+package sdp.common.net;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpFields;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class OverloadTest extends Scenario {
+    @BeforeEach
+    void allowOneRequestAtATime() {
+        settings.maxPending = 1;
+        settings.queueTimeout = Duration.ofMinutes(1);
+    }
+
+    @Test
+    void aRequestWithNoPlaceGetsA503AndTheNextIsServedOnceTheOriginAnswers() throws IOException {
+        settings.queueTimeout = Duration.ofMillis(50);
+        Wire first = ask(GET);
+        Wire upstream = asked();
+
+        Wire second = ask(GET);
+        List<String> head = second.head();
+        assertThat(Wire.status(head)).isEqualTo(503);
+        assertThat(head).contains("Retry-After: 1");
+        assertThat(second.body(head)).contains("--max-pending");
+        assertThat(network.outbound().originTraffic().requests()).isEqualTo(1);
+        assertThat(network.outbound().originTraffic().shed()).isEqualTo(1);
+
+        upstream.ok("first");
+        assertThat(first.answer()).isEqualTo("200 first");
+        awaitPooledConnection();
+        await().untilAsserted(() ->
+                assertThat(network.outbound()).extracting("admission.lines").hasToString("{}"));
+        second.send(GET);
+        upstream.head();
+        upstream.ok("second");
+        assertThat(second.answer()).isEqualTo("200 second");
+    }
+
+    @Test
+    void aPlaceIsFreedByTheHeadNotTheBody() throws IOException {
+        CompletableFuture<Reply> first = send();
+        CompletableFuture<Reply> second = send();
+        Wire upstream = asked();
+        assertThat(network.outbound().originTraffic().requests()).isEqualTo(1);
+
+        upstream.send("HTTP/1.1 200 OK\nContent-Length: 100\n\n");
+        asked().ok("second");
+
+        assertThat(List.of(first.join().status(), second.join().status())).containsOnly(200);
+    }
+
+    @Test
+    void requestsThatAreGivenUpLeaveTheLineAndFreeTheirPlaces() throws IOException {
+        CompletableFuture<Reply> sent = send();
+        asked();
+        CompletableFuture<Reply> waiting = send();
+        CompletableFuture<Reply> last = send();
+
+        waiting.cancel(false);
+        sent.cancel(false);
+        asked().ok("last");
+
+        assertThat(last.join().status()).isEqualTo(200);
+        assertThat(network.outbound().originTraffic().requests()).isEqualTo(2);
+    }
+
+    @Test
+    void aSlowUploadTakesNoPlace() throws IOException {
+        ask("POST / HTTP/1.1\nHost: site.test\nContent-Length: 100\n\nx");
+        asked();
+
+        Wire client = ask(GET);
+        asked().ok("served");
+
+        assertThat(client.answer()).isEqualTo("200 served");
+    }
+
+    private CompletableFuture<Reply> send() {
+        return network().outbound().send(new Call("GET", new Target(site, "/"), HttpFields.EMPTY));
+    }
+}
