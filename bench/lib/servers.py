@@ -1,9 +1,12 @@
 """Starts SDP and its rivals on loopback for the benchmarks, and stops what it started."""
 
 import contextlib
+import json
 import os
 import pathlib
 import random
+import re
+import resource
 import shutil
 import signal
 import socket
@@ -11,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 CONFIGS = pathlib.Path(__file__).resolve().parent
@@ -27,6 +31,12 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def get(port, path, headers=None):
+    request = urllib.request.Request(f"http://127.0.0.1:{port}{path}", headers=headers or {})
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
+        return response.headers, response.read()
 
 
 class Server:
@@ -58,6 +68,25 @@ class Server:
                 self.process.wait()
 
 
+class Daemon(Server):
+    """One of SDP's own."""
+
+    def status(self):
+        port = re.search(r"admin\D*127\.0\.0\.1:(\d+)", self.log.read_text())[1]
+        return json.loads(get(port, "/api/status")[1])
+
+    def live_heap(self):
+        """In bytes, after a full collection."""
+        command = [program("jcmd"), str(self.process.pid), "GC.class_histogram"]
+        return int(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[-1])
+
+    def usage(self):
+        process = pathlib.Path(f"/proc/{self.process.pid}")
+        resident = re.search(r"VmRSS:\s+(\d+)", (process / "status").read_text())[1]
+        return (f"heap {self.live_heap() >> 20} MiB, resident {int(resident) >> 10} MiB, "
+                f"{len(os.listdir(process / 'fd'))} descriptors")
+
+
 class Bed(contextlib.ExitStack):
     """A scratch folder and the servers in it. Rivals drop root, so its folders are open to all."""
 
@@ -80,8 +109,8 @@ class Bed(contextlib.ExitStack):
                 file.write(generator.randbytes(min(1 << 24, size - start)))
         return "/" + name
 
-    def start(self, command, port, folder, core, environment=None, ready_line=""):
-        server = Server(command, port, folder, core, environment)
+    def start(self, command, port, folder, core, environment=None, ready_line="", kind=Server):
+        server = kind(command, port, folder, core, environment)
         self.callback(server.stop)
         return server.await_ready(ready_line)
 
@@ -93,8 +122,9 @@ class Bed(contextlib.ExitStack):
         (folder / template).write_text(text)
         return folder, port, folder / template
 
-    def nginx(self, location, core, origin_port=1):
-        folder, port, config = self.configured("nginx.conf", location=location, origin=origin_port)
+    def nginx(self, location, core, origin_port=1, rate=1):
+        """The rate matters only to a location that says limit_req."""
+        folder, port, config = self.configured("nginx.conf", location=location, origin=origin_port, rate=rate)
         return self.start([program("nginx"), "-c", config, "-e", "stderr"], port, folder, core)
 
     def origin(self, core):
@@ -126,11 +156,11 @@ class Bed(contextlib.ExitStack):
             "ip_allow:\n- {apply: in, ip_addrs: 127.0.0.1, action: allow, methods: ALL}\n")
         return self.start([program("traffic_server")], port, folder, core, {"PROXY_CONFIG_CONFIG_DIR": str(folder)})
 
-    def sdp(self, arguments, core, port=None, folder=None):
+    def sdp(self, arguments, core, port=None, folder=None, heap="256m"):
         folder, port = folder or self.folder(), port or free_port()
         command = [ROOT / "sdp", *arguments, "--listen", f"127.0.0.1:{port}", "--admin", "127.0.0.1:0"]
-        options = {"JAVA_OPTS": "-Xmx256m " + os.environ.get("JAVA_OPTS", "")}
-        return self.start(command, port, folder, core, options, " ready: ")
+        options = {"JAVA_OPTS": f"-Xmx{heap} " + os.environ.get("JAVA_OPTS", "")}
+        return self.start(command, port, folder, core, options, " ready: ", Daemon)
 
     def shim(self, origin, core, *flags):
         return self.sdp(["server", "--origin", f"http://127.0.0.1:{origin.port}", "--state-dir", "state", *flags], core)
@@ -140,5 +170,9 @@ class Bed(contextlib.ExitStack):
                          "--peer-listen", f"127.0.0.1:{peer_port}", *flags], core, **where)
 
 
-def build():
+def prepare():
+    """Builds the jar, and allows this process and its servers as many descriptors as it may."""
+    resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
+    # So that the servers are stopped, as they are after Ctrl-C.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("bench: stopped"))
     subprocess.run([ROOT / "sdp", "--version"], check=True, stdout=subprocess.DEVNULL)
