@@ -29,9 +29,9 @@ public final class TableBench {
         SplittableRandom random = new SplittableRandom(1);
         int objects = (int) (DEFAULTS.tableEntries / holders);
         long before = usedHeap();
-        ProxyTable<Integer> table = new ProxyTable<>(DEFAULTS.cacheLife.toMillis(), DEFAULTS.tableEntries);
+        ProxyTable table = new ProxyTable(DEFAULTS.cacheLife.toMillis(), DEFAULTS.tableEntries);
         for (int i = 0; i < objects * holders; i++) {
-            table.enrol(i / holders, "", ADDRESSES.get(i % PROXIES), 0);
+            table.enrol(i / holders, 0, ADDRESSES.get(i % PROXIES), 0);
         }
         long bytes = usedHeap() - before;
 
@@ -42,7 +42,7 @@ public final class TableBench {
             int entry = random.nextInt(objects * holders);
             InetSocketAddress asker = ADDRESSES.get(entry % PROXIES);
             List<ProxyTable.Holder> earlier =
-                    table.enrol(entry / holders, "", asker, 0).earlier();
+                    table.enrol(entry / holders, 0, asker, 0).earlier();
             listed += Culling.choose(earlier, asker.getAddress(), Protocol.MAX_LISTED_PROXIES, random)
                     .size();
         }

@@ -88,7 +88,7 @@ public final class ProxyDaemon implements AutoCloseable {
         }
         monitor.describe(clientAddress, peerAddress, settings.policy);
         adminAddress = network.listen(
-                new Port("admin", settings.admin, settings.adminAllow, false),
+                new Port("admin", settings.admin, settings.monitoring.allow, false),
                 new AdminRoutes(monitor, settings.monitoring, network.scheduler()));
         network.start();
         if (peerAddress != null) {

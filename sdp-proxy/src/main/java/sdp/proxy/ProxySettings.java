@@ -30,6 +30,9 @@ import sdp.proxy.store.StoreSettings;
 
 /** Everything that an operator can set on a proxy. Flags, defaults and help all come from here and its mixins. */
 public final class ProxySettings {
+    /** What the store's index and the default policy take between them. */
+    private static final int HEAP_PER_OBJECT = 250;
+
     @Option(
             names = "--listen",
             paramLabel = "HOST:PORT",
@@ -50,13 +53,6 @@ public final class ProxySettings {
             converter = AllowList.Converter.class,
             description = "Addresses that may use the client port (default: loopback,private).")
     public AllowList clientAllow = AllowList.parse("loopback,private");
-
-    @Option(
-            names = "--admin-allow",
-            paramLabel = "LIST",
-            converter = AllowList.Converter.class,
-            description = "Addresses that may use the admin port (default: loopback).")
-    public AllowList adminAllow = AllowList.parse("loopback");
 
     @Option(
             names = "--cache-dir",
@@ -81,7 +77,7 @@ public final class ProxySettings {
     public long memorySize = Heap.fit(64 << 20);
 
     @Option(names = "--max-objects", paramLabel = "N", description = "The most objects to keep (default: 300000).")
-    public int maxObjects = 300_000;
+    public int maxObjects = (int) Heap.fit(300_000, HEAP_PER_OBJECT);
 
     @Option(names = "--max-variants", paramLabel = "N", description = "The most variants of one URL (default: 32).")
     public int maxVariants = 32;
@@ -122,6 +118,7 @@ public final class ProxySettings {
         network.check();
         Heap.require("--memory-size", memorySize);
         UserError.unless(maxObjects > 0, "--max-objects must be at least 1");
+        Heap.requireFor("--max-objects " + maxObjects, (double) maxObjects * HEAP_PER_OBJECT);
         UserError.unless(maxVariants > 0, "--max-variants must be at least 1");
         UserError.unless(mesh.popular <= Protocol.MAX_POPULAR, "--popular must be at most " + Protocol.MAX_POPULAR);
         UserError.unless(

@@ -95,8 +95,7 @@ final class EnvelopeWriter {
                 && !version.intake().done().isDone();
         return cutShort || tooLong
                 ? CompletableFuture.completedFuture(unsealed)
-                : shim.versions()
-                        .seal(version)
+                : version.seal()
                         .thenApply(seal -> seal.map(Seal::signatureFrame).orElse(unsealed));
     }
 

@@ -18,7 +18,7 @@ final class RangeSupply {
 
     /** Gives false when the origin has to answer. */
     static boolean answer(Shim shim, Ask ask) {
-        Version version = shim.versions().find(ask.key(), ask.headers());
+        Version version = shim.versions().inMemory(ask.key(), ask.headers());
         if (version == null) {
             return false;
         }

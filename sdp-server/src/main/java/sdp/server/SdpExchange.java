@@ -1,5 +1,7 @@
 package sdp.server;
 
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -15,12 +17,16 @@ import sdp.common.net.Relay;
 import sdp.common.net.Reply;
 import sdp.server.seal.VariantKey;
 import sdp.server.seal.Version;
+import sdp.server.seal.Versions;
 
 /**
  * Gets a current version for one asker: the one that the shim knows if it is fresh, else what the origin says now.
  * Askers of one URL share one request to the origin.
  */
 final class SdpExchange {
+    /** After this long the origin is asked about a URL whose seal is still to be read from the disk. */
+    private static final long DISK_PATIENCE_MILLIS = 2000;
+
     private final Shim shim;
     private final Ask ask;
     private final SdpReply reply;
@@ -35,7 +41,13 @@ final class SdpExchange {
 
     void lookUp() {
         int stamp = shim.lock().stamp(ask.key());
-        Version known = shim.versions().find(ask.key(), ask.headers());
+        CompletableFuture<List<Version>> all = shim.versions().of(ask.key());
+        Futures.ifLate(all, DISK_PATIENCE_MILLIS, shim.network().scheduler(), () -> all.complete(List.of()));
+        Futures.then(all, versions -> decide(versions, stamp), this::fail);
+    }
+
+    private void decide(List<Version> all, int stamp) {
+        Version known = Versions.select(all, ask.headers());
         boolean usable = known != null && (needsBody ? known.intake().isHeld() : reply.isPossible(known));
         if (known != null && usable && isCurrent(known)) {
             reply.send(known);
@@ -48,8 +60,9 @@ final class SdpExchange {
             fetch(shim.lock().alone(ask.key()), null, ownConditions);
             return;
         }
+        String likelyVariant = all.isEmpty() ? "" : all.get(0).response().variantFor(ask.headers());
         // A 304 is of no use to those who wait, so only askers with the same conditions wait on such a request.
-        String variant = shim.versions().likelyVariant(ask.key(), ask.headers()) + (ownConditions ? conditions() : "");
+        String variant = likelyVariant + (ownConditions ? conditions() : "");
         Futures.then(
                 shim.lock().enter(ask.key(), variant, stamp),
                 turn -> {

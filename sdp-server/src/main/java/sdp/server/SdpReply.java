@@ -43,7 +43,8 @@ final class SdpReply {
         if (version.intake().isHeld() || version.hasDigest(ask.sdp().hash()) || isNotModified(version)) {
             return true;
         }
-        List<ProxyTable.Holder> holders = shim.table().holders(version.name(), version.id(), ask.proxy(), ask.at());
+        List<ProxyTable.Holder> holders =
+                shim.table().holders(version.name().fingerprint(), version.id(), ask.proxy(), ask.at());
         return choose(version, !reachable(holders).isEmpty()) == ReplyChoice.LIST;
     }
 
@@ -54,7 +55,11 @@ final class SdpReply {
             return;
         }
         ProxyTable.Enrolment place = shim.table()
-                .enrol(version.name(), version.id(), ask.proxy(), shim.clock().millis());
+                .enrol(
+                        version.name().fingerprint(),
+                        version.id(),
+                        ask.proxy(),
+                        shim.clock().millis());
         List<InetSocketAddress> list = Culling.choose(
                 reachable(place.earlier()), ask.from(), Protocol.MAX_LISTED_PROXIES, ThreadLocalRandom.current());
         if (unchanged) {

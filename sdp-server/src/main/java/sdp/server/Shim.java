@@ -3,7 +3,6 @@ package sdp.server;
 import java.time.InstantSource;
 import sdp.common.async.FetchLock;
 import sdp.common.net.Network;
-import sdp.server.seal.VariantKey;
 import sdp.server.seal.Version;
 import sdp.server.seal.Versions;
 import sdp.server.table.ProxyTable;
@@ -16,7 +15,7 @@ record Shim(
         Network network,
         Origin origin,
         Versions versions,
-        ProxyTable<VariantKey> table,
+        ProxyTable table,
         SizeThreshold threshold,
         FetchLock<Version> lock,
         ReplyObserver observer) {}

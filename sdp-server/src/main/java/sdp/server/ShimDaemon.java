@@ -13,9 +13,9 @@ import sdp.common.net.Network;
 import sdp.common.net.Port;
 import sdp.common.wire.Sha256;
 import sdp.server.admin.ShimMonitor;
+import sdp.server.seal.Archive;
 import sdp.server.seal.Bodies;
 import sdp.server.seal.KeyFile;
-import sdp.server.seal.VariantKey;
 import sdp.server.seal.Versions;
 import sdp.server.table.ProxyTable;
 import sdp.server.table.SizeThreshold;
@@ -26,6 +26,7 @@ public final class ShimDaemon implements AutoCloseable {
 
     private final Network network;
     private final Bodies bodies;
+    private final Archive archive;
     private final @Nullable AccessLog log;
     private final InetSocketAddress address;
     private final InetSocketAddress adminAddress;
@@ -36,12 +37,19 @@ public final class ShimDaemon implements AutoCloseable {
         Sha256.warmUp();
         KeyPair keys = KeyFile.loadOrCreate(settings.stateDir);
         bodies = new Bodies(settings.stateDir, settings.spoolSize, network.executor());
-        Versions versions = new Versions(settings.sealMemory, bodies, keys, network.executor());
-        ProxyTable<VariantKey> table =
-                new ProxyTable<>(settings.cacheLife.toMillis(), Math.max(0, settings.tableEntries));
+        archive = new Archive(settings.stateDir, settings.sealDisk);
+        Versions versions = new Versions(settings.sealMemory, archive, bodies, keys, network.executor());
+        ProxyTable table = new ProxyTable(settings.cacheLife.toMillis(), Math.max(0, settings.tableEntries));
         SizeThreshold threshold = new SizeThreshold(settings.sizeThreshold, (double) Math.max(1, settings.uplinkRate));
         ShimMonitor monitor = new ShimMonitor(
-                settings, clock, versions, table, threshold, network.outbound().originTraffic(), log);
+                settings,
+                clock,
+                versions,
+                archive,
+                table,
+                threshold,
+                network.outbound().originTraffic(),
+                log);
         Shim shim = new Shim(
                 settings,
                 clock,
@@ -58,7 +66,7 @@ public final class ShimDaemon implements AutoCloseable {
                 monitor.publicPort());
         monitor.describe(address);
         adminAddress = network.listen(
-                new Port("admin", settings.admin, settings.adminAllow, false),
+                new Port("admin", settings.admin, settings.monitoring.allow, false),
                 new AdminRoutes(monitor, settings.monitoring, network.scheduler()));
         network.start();
     }
@@ -98,5 +106,6 @@ public final class ShimDaemon implements AutoCloseable {
             log.close();
         }
         bodies.close();
+        archive.close();
     }
 }

@@ -11,6 +11,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
+import sdp.common.async.Futures;
 import sdp.common.caching.PathRule;
 import sdp.common.caching.Preconditions;
 import sdp.common.net.Forwarding;
@@ -23,6 +24,7 @@ import sdp.common.wire.Protocol;
 import sdp.common.wire.ShimRequest;
 import sdp.common.wire.StructuredDictionary;
 import sdp.server.seal.Version;
+import sdp.server.seal.Versions;
 
 /** Sorts requests: those from proxies of the mesh get SDP, and all others pass through to the origin. */
 final class ShimHandler extends Handler.Abstract.NonBlocking {
@@ -114,9 +116,17 @@ final class ShimHandler extends Handler.Abstract.NonBlocking {
     }
 
     private void takeReport(Ask ask) {
-        Version version = shim.versions().find(ask.key(), ask.headers());
+        Futures.then(
+                shim.versions().of(ask.key()),
+                all -> takeReport(ask, Versions.select(all, ask.headers())),
+                ask.callback()::failed);
+    }
+
+    private void takeReport(Ask ask, @Nullable Version version) {
         if (version != null) {
-            ask.sdp().absent().forEach(proxy -> shim.table().reportAbsent(version.name(), proxy));
+            ask.sdp()
+                    .absent()
+                    .forEach(proxy -> shim.table().reportAbsent(version.name().fingerprint(), proxy));
         }
         ask.sdp().unreachable().forEach(proxy -> shim.table().reportUnreachable(proxy, ask.at()));
         ask.response().setStatus(HttpStatus.NO_CONTENT_204);

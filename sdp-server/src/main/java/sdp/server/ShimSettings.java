@@ -22,6 +22,8 @@ import sdp.common.settings.MeshKeySettings;
 import sdp.common.settings.RuleSettings;
 import sdp.common.settings.Sizes;
 import sdp.common.settings.UserError;
+import sdp.server.seal.Archive;
+import sdp.server.table.ProxyTable;
 
 /** Everything that an operator can set on the shim. Flags, defaults and help all come from here. */
 public final class ShimSettings {
@@ -49,7 +51,7 @@ public final class ShimSettings {
     @Option(
             names = "--state-dir",
             paramLabel = "DIR",
-            description = "Where the signing key and spooled bodies go (default: ~/.local/state/sdp).")
+            description = "Where the signing key, spooled bodies and seals go (default: ~/.local/state/sdp).")
     public Path stateDir = Folders.state();
 
     @Option(
@@ -91,14 +93,21 @@ public final class ShimSettings {
             names = "--seal-memory",
             paramLabel = "SIZE",
             converter = Sizes.class,
-            description = "Memory for the heads, hashes and seals of known objects (default: 80MiB).")
-    public long sealMemory = Heap.fit(80 << 20);
+            description = "Memory for the heads, hashes and seals of objects in demand (default: 32MiB).")
+    public long sealMemory = Heap.fit(32 << 20);
+
+    @Option(
+            names = "--seal-disk",
+            paramLabel = "SIZE",
+            converter = Sizes.class,
+            description = "Disk for the seals that leave memory, or 0 to forget them (default: 1GiB).")
+    public long sealDisk = Heap.fit(1L << 30, Archive.HEAP_PER_BYTE);
 
     @Option(
             names = "--table-entries",
             paramLabel = "N",
-            description = "The most entries in the Proxy Table (default: 200000).")
-    public long tableEntries = 200_000;
+            description = "The most entries in the Proxy Table (default: 1000000).")
+    public long tableEntries = Heap.fit(1_000_000, ProxyTable.BYTES_PER_ENTRY);
 
     @Option(
             names = "--mesh-allow",
@@ -107,13 +116,6 @@ public final class ShimSettings {
             description =
                     "Addresses that may be listed and be given lists; others get ordinary answers (default: all).")
     public AllowList meshAllow = AllowList.parse("all");
-
-    @Option(
-            names = "--admin-allow",
-            paramLabel = "LIST",
-            converter = AllowList.Converter.class,
-            description = "Addresses that may use the admin port (default: loopback).")
-    public AllowList adminAllow = AllowList.parse("loopback");
 
     @Option(
             names = "--trusted-balancer",
@@ -143,6 +145,10 @@ public final class ShimSettings {
         UserError.unless(origin != null, "--origin is required, such as --origin http://127.0.0.1:80");
         network.check();
         Heap.require("--seal-memory", sealMemory);
+        UserError.unless(
+                sealDisk <= Archive.MAX_BYTES, "--seal-disk must be at most " + Sizes.exact(Archive.MAX_BYTES));
+        Heap.requireFor("--seal-disk " + Sizes.exact(sealDisk), sealDisk * Archive.HEAP_PER_BYTE);
+        Heap.requireFor("--table-entries " + tableEntries, (double) tableEntries * ProxyTable.BYTES_PER_ENTRY);
         UserError.unless(uplinkRate > 0, "--uplink-rate must be more than 0");
     }
 

@@ -5,9 +5,17 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import sdp.common.net.AllowList;
 
 /** The options for monitoring that both daemons take. */
 public final class AdminSettings {
+    @Option(
+            names = "--admin-allow",
+            paramLabel = "LIST",
+            converter = AllowList.Converter.class,
+            description = "Addresses that may use the admin port (default: loopback).")
+    public AllowList allow = AllowList.parse("loopback");
+
     @Option(
             names = "--admin-host",
             split = ",",

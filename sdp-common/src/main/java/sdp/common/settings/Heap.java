@@ -11,6 +11,19 @@ public final class Heap {
         return Math.min(bytes, BYTES / 3);
     }
 
+    /** The same for a default count of things that each take some heap. */
+    public static long fit(long count, double bytesEach) {
+        return Math.min(count, (long) (fit(Long.MAX_VALUE) / bytesEach));
+    }
+
+    /** Refuses a setting whose table, once full, would leave the collector no room. */
+    public static void requireFor(String setting, double tableBytes) {
+        UserError.unless(
+                tableBytes <= BYTES / 2.0,
+                "%s needs %s, over half the Java heap of %s: lower it, or raise -Xmx (JAVA_OPTS for ./sdp)"
+                        .formatted(setting, Sizes.format((long) tableBytes), Sizes.format(BYTES)));
+    }
+
     public static void require(String flag, long bytes) {
         long most = BYTES / 3 * 2;
         if (bytes > most) {

@@ -15,12 +15,12 @@ import sdp.server.table.SizeThreshold;
 /** The shim's own table, threshold and choice of reply, called in the shim's order but on a simulated clock. */
 public final class ShimModel {
     /** An object that changes is another {@link Item}. */
-    private static final String VERSION = "";
+    private static final int VERSION = 0;
 
     private static final int PEER_PORT = 3129;
 
     private final Agenda agenda;
-    private final ProxyTable<Item> table;
+    private final ProxyTable table;
     private final SizeThreshold threshold;
 
     /** What the shim tells one asker. {@code holders} are those from which its Proxy List is culled, if it gets one. */
@@ -36,7 +36,7 @@ public final class ShimModel {
 
     public ShimModel(Agenda agenda, ShimOptions options, double uplinkBytesPerSecond) {
         this.agenda = agenda;
-        table = new ProxyTable<>(options.cacheLife.toMillis(), options.tableEntries);
+        table = new ProxyTable(options.cacheLife.toMillis(), options.tableEntries);
         threshold = new SizeThreshold(options.sizeThreshold, uplinkBytesPerSecond);
     }
 
@@ -51,7 +51,7 @@ public final class ShimModel {
     }
 
     public Decision decide(Item item, InetSocketAddress asker) {
-        ProxyTable.Enrolment place = table.enrol(item, VERSION, asker, now());
+        ProxyTable.Enrolment place = table.enrol(item.id(), VERSION, asker, now());
         ReplyChoice choice =
                 ReplyChoice.of(!place.earlier().isEmpty(), item.html(), item.size(), threshold.bytes(now()));
         return new Decision(
@@ -67,7 +67,7 @@ public final class ShimModel {
     }
 
     public void report(Item item, List<InetSocketAddress> absent, List<InetSocketAddress> unreachable) {
-        absent.forEach(proxy -> table.reportAbsent(item, proxy));
+        absent.forEach(proxy -> table.reportAbsent(item.id(), proxy));
         unreachable.forEach(proxy -> table.reportUnreachable(proxy, now()));
     }
 

@@ -3,9 +3,9 @@ package sdp.server.admin;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.eclipse.jetty.server.RequestLog;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +18,7 @@ import sdp.common.net.Addresses;
 import sdp.common.net.Traffic;
 import sdp.server.ReplyObserver;
 import sdp.server.ShimSettings;
-import sdp.server.seal.VariantKey;
-import sdp.server.seal.Version;
+import sdp.server.seal.Archive;
 import sdp.server.seal.Versions;
 import sdp.server.table.ProxyTable;
 import sdp.server.table.SizeThreshold;
@@ -29,7 +28,8 @@ public final class ShimMonitor implements Monitor {
     private final ShimSettings settings;
     private final InstantSource clock;
     private final Versions versions;
-    private final ProxyTable<VariantKey> table;
+    private final Archive archive;
+    private final ProxyTable table;
     private final SizeThreshold threshold;
     private final Traffic origin;
     private final @Nullable AccessLog log;
@@ -41,13 +41,15 @@ public final class ShimMonitor implements Monitor {
             ShimSettings settings,
             InstantSource clock,
             Versions versions,
-            ProxyTable<VariantKey> table,
+            Archive archive,
+            ProxyTable table,
             SizeThreshold threshold,
             Traffic origin,
             @Nullable AccessLog log) {
         this.settings = settings;
         this.clock = clock;
         this.versions = versions;
+        this.archive = archive;
         this.table = table;
         this.threshold = threshold;
         this.origin = origin;
@@ -89,7 +91,7 @@ public final class ShimMonitor implements Monitor {
         status.put("bytesFromOrigin", origin.bytes());
         status.put("thresholdBytes", threshold.bytes(clock.millis()));
         status.put("load", threshold.load(clock.millis()));
-        status.put("knownUrls", versions.urls());
+        status.put("knownUrls", versions.urlsInMemory());
         status.put("tableEntries", table.entries());
         status.put("activeProxies", activeProxies());
         return status;
@@ -127,6 +129,7 @@ public final class ShimMonitor implements Monitor {
                 "The sizes of the objects that proxies were told to get from peers.",
                 replies.referredBytes::sum);
         metrics.counter("origin_requests", "Requests sent to the origin.", origin::requests);
+        metrics.counter("shed_requests", "Requests not sent because their origin was behind.", origin::shed);
         metrics.counter("origin_bytes", "Body bytes received from the origin.", origin::bytes);
         metrics.gauge(
                 "size_threshold_bytes",
@@ -134,7 +137,8 @@ public final class ShimMonitor implements Monitor {
                 () -> threshold.bytes(clock.millis()));
         metrics.gauge(
                 "load_ratio", "The load that lowers the threshold, from 0 to 1.", () -> threshold.load(clock.millis()));
-        metrics.gauge("known_urls", "URLs whose heads and hashes are in memory.", versions::urls);
+        metrics.gauge("known_urls", "URLs whose heads and hashes are in memory.", versions::urlsInMemory);
+        metrics.gauge("seal_disk_bytes", "The part of --seal-disk that has been written.", archive::usedBytes);
         metrics.gauge("table_entries", "Entries in the Proxy Table.", table::entries);
         metrics.gauge("active_proxies", "Proxies that have asked in the last hour.", this::activeProxies);
         if (log != null) {
@@ -144,12 +148,11 @@ public final class ShimMonitor implements Monitor {
 
     @Override
     public CompletableFuture<Integer> purge(Purge purge) {
-        List<Version> covered =
-                versions.stream().filter(version -> purge.covers(version.url())).toList();
-        for (Version version : covered) {
-            versions.removeIf(version.name().key(), any -> true);
-            table.remove(version.name());
-        }
-        return CompletableFuture.completedFuture(covered.size());
+        AtomicInteger purged = new AtomicInteger();
+        return versions.purge(purge, version -> {
+                    table.remove(version.name().fingerprint());
+                    purged.incrementAndGet();
+                })
+                .thenApply(done -> purged.get());
     }
 }

@@ -8,13 +8,12 @@ import java.util.Objects;
 import org.eclipse.jetty.http.HttpHeader;
 import sdp.common.admin.Names;
 import sdp.common.net.Addresses;
-import sdp.server.seal.VariantKey;
 import sdp.server.seal.Version;
 import sdp.server.seal.Versions;
 import sdp.server.table.ProxyTable;
 
 /** The Proxy Table and the proxies that fill it, as the JSON API shows them. */
-record TableViews(Versions versions, ProxyTable<VariantKey> table, Replies replies, InstantSource clock) {
+record TableViews(Versions versions, ProxyTable table, Replies replies, InstantSource clock) {
     private static final int HOLDERS_NAMED = 8;
 
     /** {@code holders} names the latest of {@code holderCount}; {@code bytes} is -1 until it is known. */
@@ -40,7 +39,8 @@ record TableViews(Versions versions, ProxyTable<VariantKey> table, Replies repli
     }
 
     private ObjectRow row(Version version, Replies.Activity activity) {
-        List<ProxyTable.Holder> holders = table.holders(version.name(), version.id(), null, clock.millis());
+        List<ProxyTable.Holder> holders =
+                table.holders(version.name().fingerprint(), version.id(), null, clock.millis());
         return new ObjectRow(
                 Names.url(version.url()),
                 // A variant's name holds request fields, which may be anybody's; its coding is enough to tell most

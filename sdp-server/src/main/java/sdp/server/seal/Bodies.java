@@ -2,19 +2,17 @@ package sdp.server.seal;
 
 import static java.util.Objects.requireNonNull;
 
-import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Executor;
+import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.util.IO;
 import org.jspecify.annotations.Nullable;
 import sdp.common.body.MemoryBudget;
@@ -23,8 +21,7 @@ import sdp.common.body.SpoolFile;
 
 /**
  * The bodies that the shim is reading or has read lately, so that it can send one again without asking the origin.
- * Memory and disk each have a budget, and the least recently used body goes first. Files have no name once they are
- * open, so a crash leaves none behind.
+ * Memory and disk each have a budget, and the least recently used body goes first.
  */
 public final class Bodies implements AutoCloseable {
     private static final long KEPT_IN_MEMORY = 32L << 20;
@@ -47,16 +44,36 @@ public final class Bodies implements AutoCloseable {
     }
 
     /** A body on its way in, and the file behind it. */
-    record Held(Spool spool, ScratchFile file) {}
+    final class Held {
+        private final ScratchFile file;
+        private final Spool spool;
 
-    Held begin(long declaredSize) {
-        ScratchFile file = new ScratchFile(declaredSize);
-        return new Held(new Spool(declaredSize, file, diskBytes, memory, disk), file);
+        private Held(long declaredSize) {
+            file = new ScratchFile(declaredSize);
+            spool = new Spool(declaredSize, file, diskBytes, memory, disk);
+        }
+
+        Spool spool() {
+            return spool;
+        }
+
+        /** Takes over a finished body from its writer. */
+        void keep() {
+            Bodies.this.keep(spool, file);
+        }
+
+        /** Counts as a use. */
+        Content.@Nullable Source tryRead(long from, long to) {
+            touch(spool);
+            return spool.tryRead(from, to);
+        }
     }
 
-    /** Takes over a finished body from its writer. */
-    void keep(Held body) {
-        Spool spool = body.spool();
+    Held begin(long declaredSize) {
+        return new Held(declaredSize);
+    }
+
+    private void keep(Spool spool, ScratchFile file) {
         List<Spool> dropped = new ArrayList<>();
         boolean filed = spool.isFiled();
         if (!spool.isWhole()) {
@@ -66,7 +83,7 @@ public final class Bodies implements AutoCloseable {
         long weight = spool.size() + BYTES_PER_BODY;
         synchronized (this) {
             if (filed) {
-                onDisk.put(spool, body.file());
+                onDisk.put(spool, file);
             } else {
                 inMemory.put(spool, weight);
                 keptInMemory += weight;
@@ -81,7 +98,7 @@ public final class Bodies implements AutoCloseable {
         dropped.forEach(Spool::release);
     }
 
-    synchronized void touch(Spool spool) {
+    private synchronized void touch(Spool spool) {
         if (onDisk.get(spool) == null) {
             inMemory.computeIfPresent(spool, (same, weight) -> weight);
         }
@@ -140,11 +157,7 @@ public final class Bodies implements AutoCloseable {
                 reserve(this, Math.max(declaredSize, bytes.remaining()));
             }
             if (file == null) {
-                file = FileChannel.open(
-                        Files.createTempFile(folder, "spool", ".tmp"),
-                        StandardOpenOption.READ,
-                        StandardOpenOption.WRITE,
-                        StandardOpenOption.DELETE_ON_CLOSE);
+                file = Scratch.open(folder);
                 channel = file;
             }
             while (bytes.hasRemaining()) {
@@ -154,12 +167,7 @@ public final class Bodies implements AutoCloseable {
 
         @Override
         public void read(ByteBuffer into, long position) throws IOException {
-            long start = position - into.position();
-            while (into.hasRemaining()) {
-                if (requireNonNull(channel).read(into, start + into.position()) < 0) {
-                    throw new EOFException("the spool file is short");
-                }
-            }
+            Scratch.read(requireNonNull(channel), into, position);
         }
 
         private void unreserve() {

@@ -12,6 +12,7 @@ import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.body.Buffers;
+import sdp.common.body.Spool;
 import sdp.common.body.Streams;
 import sdp.common.net.Reply;
 import sdp.common.wire.PieceHashes;
@@ -26,8 +27,7 @@ import sdp.server.table.TrialRation;
  */
 public final class Intake {
 
-    private final Bodies bodies;
-    private final Bodies.Held body;
+    private final Bodies.@Nullable Held body;
     private final PieceHashes hashes;
     private final AtomicInteger followers = new AtomicInteger();
     private final CompletableFuture<Boolean> done = new CompletableFuture<>();
@@ -38,11 +38,18 @@ public final class Intake {
     private record Running(Reply reply, MessageDigest piece) {}
 
     Intake(Reply reply, SealedHead head, Bodies bodies) {
-        this.bodies = bodies;
+
         body = bodies.begin(head.declaredSize());
         hashes = new PieceHashes(head.pieceSize(), head.declaredSize());
         running = new Running(reply, Sha256.newDigest());
         body.spool().whenUnread(this::stopIfUnwanted);
+    }
+
+    /** A reading that ended long ago, and whose body is gone. */
+    Intake(PieceHashes hashes) {
+        this.hashes = hashes;
+        body = null;
+        done.complete(true);
     }
 
     /** Begins to read. Call it once the first asker has taken its reader. */
@@ -50,14 +57,14 @@ public final class Intake {
         Running run = requireNonNull(running);
         Futures.then(
                 Streams.forEach(run.reply().body(), bytes -> take(bytes, run.piece()))
-                        .thenCompose(ignored -> body.spool().flushed()),
+                        .thenCompose(ignored -> spool().flushed()),
                 ignored -> finish(run.piece()),
                 this::fail);
         stopIfUnwanted();
     }
 
     private CompletableFuture<Void> take(ByteBuffer bytes, MessageDigest piece) {
-        long position = body.spool().appended();
+        long position = spool().appended();
         ByteBuffer rest = bytes.slice();
         List<ByteBuffer> completed = new ArrayList<>();
         while (rest.hasRemaining() && !hashes.hasEnded()) {
@@ -68,7 +75,7 @@ public final class Intake {
                 completed.add(ByteBuffer.wrap(piece.digest()));
             }
         }
-        CompletableFuture<Void> room = body.spool().append(bytes);
+        CompletableFuture<Void> room = spool().append(bytes);
         if (hashes.count() + completed.size() >= Pieces.MAX_COUNT) {
             hashes.end();
         } else {
@@ -79,31 +86,32 @@ public final class Intake {
 
     private void finish(MessageDigest piece) {
         running = null;
-        long size = body.spool().appended();
+        long size = spool().appended();
         boolean sealable = !hashes.hasEnded();
         if (sealable) {
             boolean hasPartPiece = size == 0 || size % hashes.pieceSize() != 0;
             hashes.finish(ByteBuffer.wrap(hasPartPiece ? piece.digest() : new byte[0]), size);
         }
-        body.spool().finish();
+        spool().finish();
         done.complete(sealable);
-        bodies.keep(body);
+        requireNonNull(body).keep();
     }
 
     private void fail(Throwable cause) {
         running = null;
         done.completeExceptionally(cause);
         hashes.end();
-        body.spool().fail(cause);
-        body.spool().release();
+        spool().fail(cause);
+        spool().release();
+    }
+
+    private Spool spool() {
+        return requireNonNull(body).spool();
     }
 
     private void stopIfUnwanted() {
         Running run = running;
-        if (run != null
-                && followers.get() == 0
-                && !body.spool().hasReaders()
-                && !body.spool().isNearlyDone()) {
+        if (run != null && followers.get() == 0 && !spool().hasReaders() && !spool().isNearlyDone()) {
             run.reply().abort();
         }
     }
@@ -128,17 +136,16 @@ public final class Intake {
 
     /** A reader, or null if the shim no longer holds those bytes. */
     public Content.@Nullable Source tryRead(long from, long to) {
-        bodies.touch(body.spool());
-        return body.spool().tryRead(from, to);
+        return body == null ? null : body.tryRead(from, to);
     }
 
     public boolean isHeld() {
-        return body.spool().isWhole();
+        return body != null && spool().isWhole();
     }
 
     /** Whether a slow reader is delaying the hashes, which happens only when the body does not fit the spool. */
     public boolean isHeldBack() {
-        return body.spool().isHeldBack();
+        return body != null && spool().isHeldBack();
     }
 
     /** Rations trials of the origin's speed, so that a crowd's trials do not add up to another copy. */

@@ -1,90 +1,71 @@
 package sdp.server.seal;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
 import java.security.KeyPair;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
+import sdp.common.admin.Purge;
 import sdp.common.async.Futures;
 import sdp.common.caching.StoredResponse;
 import sdp.common.net.Reply;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Pieces;
-import sdp.common.wire.Seal;
 import sdp.common.wire.SealedHead;
 import sdp.common.wire.Sha256;
 import sdp.common.wire.SiteKey;
 
-/** The latest version of each variant of each URL that the shim has read, within a budget of memory. */
+/** The latest version of each variant of each URL that the shim has read, within budgets of memory and disk. */
 public final class Versions {
     private static final int MAX_VARIANTS = 16;
-    private static final int BYTES_PER_VERSION = 1800;
-    private static final int BYTES_PER_URL = 48;
-    private static final int BYTES_PER_HEADER = 130;
 
     private final AtomicIntegerArray writes = new AtomicIntegerArray(1 << 16);
-    private final Cache<ObjectKey, List<Version>> byUrl;
+    private final KnownUrls known;
     private final Bodies bodies;
     private final KeyPair keys;
     private final SiteKey siteKey;
     private final Executor signer;
 
-    public Versions(long memoryBytes, Bodies bodies, KeyPair keys, Executor signer) {
+    public Versions(long memoryBytes, Archive archive, Bodies bodies, KeyPair keys, Executor signer) {
         this.bodies = bodies;
         this.keys = keys;
         this.signer = signer;
         siteKey = SiteKey.of(keys.getPublic());
-        byUrl = Caffeine.newBuilder()
-                .maximumWeight(memoryBytes)
-                .<ObjectKey, List<Version>>weigher(
-                        (key, all) -> all.stream().mapToInt(Versions::weight).sum())
-                .executor(Runnable::run)
-                .build();
-    }
-
-    private static int weight(Version version) {
-        SealedHead head = version.head();
-        int headers = head.response().headers().stream()
-                .mapToInt(field -> BYTES_PER_HEADER + 2 * field.getValue().length())
-                .sum();
-        return BYTES_PER_VERSION
-                + BYTES_PER_URL
-                + version.url().length()
-                + headers
-                + (int) Pieces.count(head.declaredSize(), head.pieceSize()) * 2 * Sha256.BYTES;
+        known = new KnownUrls(memoryBytes, archive);
     }
 
     public SiteKey siteKey() {
         return siteKey;
     }
 
-    /** The version that a request selects, current or not. */
-    public @Nullable Version find(ObjectKey key, HttpFields request) {
-        for (Version version : all(key)) {
+    /** A URL's versions, current or not, newest first. Done at once unless they have to be read from the disk. */
+    public CompletableFuture<List<Version>> of(ObjectKey key) {
+        return known.find(key);
+    }
+
+    /** The version that a request selects, if it is in memory. One from the disk would have no body. */
+    public @Nullable Version inMemory(ObjectKey key, HttpFields request) {
+        return select(known.inMemory(key), request);
+    }
+
+    /** The one of a URL's versions that a request selects. */
+    public static @Nullable Version select(List<Version> all, HttpFields request) {
+        for (Version version : all) {
             if (version.head().variant().equals(version.response().variantFor(request))) {
                 return version;
             }
         }
         return null;
-    }
-
-    /** The variant that a request would select, judging by how the URL's other responses vary. */
-    public String likelyVariant(ObjectKey key, HttpFields request) {
-        List<Version> all = all(key);
-        return all.isEmpty() ? "" : all.get(0).response().variantFor(request);
-    }
-
-    private List<Version> all(ObjectKey key) {
-        return Objects.requireNonNullElse(byUrl.getIfPresent(key), List.of());
     }
 
     /** Whether a response can be put in a seal at all. */
@@ -98,45 +79,38 @@ public final class Versions {
         SealedHead head = new SealedHead(name.key(), name.variant(), response, size, Pieces.sizeFor(size));
         String validator = response.headers().get(HttpHeader.ETAG) + " "
                 + response.headers().get(HttpHeader.LAST_MODIFIED);
-        String id = response.hasValidator() ? validator + " " + size : Long.toString(requestedAtNanos);
-        Intake intake = new Intake(reply, head, bodies);
-        Version version = put(new Version(url, head, intake, id, requestedAtNanos));
-        Futures.then(intake.done(), sealable -> keepIf(sealable, name, intake), error -> keepIf(false, name, intake));
-        return version;
-    }
-
-    private void keepIf(boolean usable, VariantKey name, Intake intake) {
-        if (!usable) {
-            removeIf(name.key(), version -> version.intake() == intake);
-        }
+        String identity = response.hasValidator() ? validator + " " + size : Long.toString(requestedAtNanos);
+        int id = ByteBuffer.wrap(Sha256.of(identity.getBytes(UTF_8))).getInt();
+        return put(new Version(url, head, new Intake(reply, head, bodies), id, requestedAtNanos));
     }
 
     /** Replaces a version's head with one that the origin has just confirmed. */
     public Version revalidated(Version old, StoredResponse response, String variant, long requestedAtNanos) {
         SealedHead head = old.head();
         SealedHead updated = new SealedHead(head.key(), variant, response, head.declaredSize(), head.pieceSize());
-        Version version = put(new Version(old.url(), updated, old.intake(), old.id(), requestedAtNanos));
-        keepIf(!old.intake().done().isCompletedExceptionally(), version.name(), old.intake());
-        return version;
+        return put(new Version(old.url(), updated, old.intake(), old.id(), requestedAtNanos));
     }
 
     private Version put(Version version) {
-        byUrl.asMap()
-                .merge(
-                        version.head().key(),
-                        List.of(version),
-                        (others, added) -> Stream.concat(
-                                        added.stream(),
-                                        others.stream()
-                                                .filter(other -> !other.name().equals(version.name())))
-                                .limit(MAX_VARIANTS)
-                                .toList());
+        ObjectKey key = version.head().key();
+        known.change(
+                key,
+                others -> Stream.concat(
+                                Stream.of(version),
+                                others.stream().filter(other -> !other.name().equals(version.name())))
+                        .limit(MAX_VARIANTS)
+                        .toList());
+        Intake intake = version.intake();
+        Futures.then(intake.done(), sealable -> keepIf(sealable, key, intake), error -> keepIf(false, key, intake));
+        Futures.then(version.seal(), seal -> known.reweigh(key), error -> keepIf(false, key, intake));
+        version.signWhenRead(keys, signer);
         return version;
     }
 
-    /** The seal, once the body has been read; empty if the body proved too long to have one. */
-    public CompletableFuture<Optional<Seal>> seal(Version version) {
-        return version.seal(keys, signer);
+    private void keepIf(boolean usable, ObjectKey key, Intake intake) {
+        if (!usable) {
+            removeIf(key, version -> version.intake() == intake);
+        }
     }
 
     /** Forgets a URL that a write has changed. */
@@ -155,26 +129,33 @@ public final class Versions {
     }
 
     public void removeIf(ObjectKey key, Predicate<Version> unwanted) {
-        byUrl.asMap().computeIfPresent(key, (same, all) -> {
-            List<Version> kept = all.stream().filter(unwanted.negate()).toList();
-            return kept.isEmpty() ? null : kept;
+        known.change(key, all -> all.stream().filter(unwanted.negate()).toList());
+    }
+
+    /** Forgets what a purge covers, and tells a listener of each version. */
+    public CompletableFuture<Void> purge(Purge purge, Consumer<Version> forgotten) {
+        Consumer<List<Version>> forget = all -> all.forEach(version -> {
+            invalidate(version.head().key());
+            forgotten.accept(version);
+        });
+        if (purge.site() == null || purge.prefix()) {
+            return known.forEach(purge::covers, forget);
+        }
+        ObjectKey key = ObjectKey.of(purge.site() + purge.path());
+        return known.find(key).thenAccept(all -> {
+            invalidate(key);
+            all.forEach(forgotten);
         });
     }
 
-    /** Every version, without counting as a use of any. */
-    public Stream<Version> stream() {
-        return byUrl.asMap().values().stream().flatMap(List::stream);
-    }
-
-    /** One version, without counting as a use of it. */
+    /** One version in memory, without counting as a use of it. */
     public Optional<Version> peek(VariantKey name) {
-        return Stream.ofNullable(byUrl.policy().getIfPresentQuietly(name.key()))
-                .flatMap(List::stream)
+        return known.peek(name.key()).stream()
                 .filter(version -> version.name().equals(name))
                 .findFirst();
     }
 
-    public long urls() {
-        return byUrl.estimatedSize();
+    public long urlsInMemory() {
+        return known.countInMemory();
     }
 }

@@ -2,9 +2,9 @@ package sdp.server.table;
 
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.Collections;
 import java.util.List;
-import java.util.function.Predicate;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,16 +12,16 @@ import org.jspecify.annotations.Nullable;
  * at the cache life, when the object changes, when it is reported wrong, or when the table is full and its object is
  * the least recently asked for. Times are in milliseconds.
  *
- * @param <K> names a variant of a URL
+ * <p>Objects and versions are known by hashes. A collision lists a proxy that lacks the object, which then says so.
  */
-public final class ProxyTable<K> {
+public final class ProxyTable {
+    public static final int BYTES_PER_ENTRY = Entries.BYTES;
+    private static final int MAX_ENTRIES = 1 << 30;
     static final int MAX_HOLDERS = 256;
 
     private final long cacheLife;
-    private final long maxEntries;
-    private final LinkedHashMap<K, Row> rows = new LinkedHashMap<>(16, 0.75f, true);
+    private final Entries entries;
     private final Roster roster = new Roster();
-    private long entries;
     private long lastNumber;
 
     /** A proxy's peer address, and when it last asked for the object. */
@@ -30,62 +30,48 @@ public final class ProxyTable<K> {
     /** An asker's place in line, and the current holders that came before it, earliest first. */
     public record Enrolment(long number, List<Holder> earlier) {}
 
-    private record Row(String version, List<Holder> holders) {}
-
     public ProxyTable(long cacheLife, long maxEntries) {
         this.cacheLife = cacheLife;
-        this.maxEntries = maxEntries;
+        entries = new Entries((int) Math.min(maxEntries, MAX_ENTRIES));
     }
 
     /** Records an asker as a holder (step 5), unless it is null because it serves no peers. */
-    public synchronized Enrolment enrol(K object, String version, @Nullable InetSocketAddress asker, long now) {
+    public synchronized Enrolment enrol(long object, int version, @Nullable InetSocketAddress asker, long now) {
         List<Holder> earlier = holders(object, version, asker, now);
         // Following the clock keeps numbers in order across a restart, and roughly so across replicas.
         lastNumber = Math.max(lastNumber + 1, now * 100);
+        entries.renew(object);
         if (asker != null) {
-            Row row = rows.get(object);
-            if (row == null || !row.version().equals(version)) {
-                remove(object);
-                row = new Row(version, new ArrayList<>(2));
-                rows.put(object, row);
-            }
-            drop(row, holder -> holder.proxy().equals(asker));
-            if (row.holders().size() == MAX_HOLDERS) {
+            int kept = drop(
+                    object,
+                    entry -> entries.version(entry) != version
+                            || entries.proxy(entry).equals(asker));
+            if (kept == MAX_HOLDERS) {
                 // The first stays: in a crowd it is the one that the shim is feeding.
-                row.holders().remove(1);
-                entries--;
+                entries.remove(secondEarliest(object));
             }
-            row.holders().add(new Holder(roster.heardFrom(asker), now));
-            entries++;
-            trim();
+            entries.add(object, version, roster.heardFrom(asker), now);
         }
         return new Enrolment(lastNumber, earlier);
     }
 
     /** The holders of a version that may be listed to an asker, earliest first. */
-    public synchronized List<Holder> holders(K object, String version, @Nullable InetSocketAddress asker, long now) {
-        Row row = rows.get(object);
-        if (row == null || !row.version().equals(version)) {
-            return List.of();
+    public synchronized List<Holder> holders(long object, int version, @Nullable InetSocketAddress asker, long now) {
+        int kept = drop(object, entry -> now - entries.time(entry) >= cacheLife || roster.isGone(entries.proxy(entry)));
+        List<Holder> holders = new ArrayList<>(kept);
+        for (int entry = entries.latest(object); entry != Entries.NONE; entry = entries.before(entry)) {
+            InetSocketAddress proxy = entries.proxy(entry);
+            if (entries.version(entry) == version && !proxy.equals(asker) && !roster.isSuspended(proxy, now)) {
+                holders.add(new Holder(proxy, entries.time(entry)));
+            }
         }
-        drop(row, holder -> now - holder.since() >= cacheLife || roster.isGone(holder.proxy()));
-        if (row.holders().isEmpty()) {
-            rows.remove(object);
-        }
-        return row.holders().stream()
-                .filter(holder -> !holder.proxy().equals(asker) && !roster.isSuspended(holder.proxy(), now))
-                .toList();
+        Collections.reverse(holders);
+        return holders;
     }
 
     /** Forgets that a proxy holds an object. */
-    public synchronized void reportAbsent(K object, InetSocketAddress proxy) {
-        Row row = rows.get(object);
-        if (row != null) {
-            drop(row, holder -> holder.proxy().equals(proxy));
-            if (row.holders().isEmpty()) {
-                rows.remove(object);
-            }
-        }
+    public synchronized void reportAbsent(long object, InetSocketAddress proxy) {
+        drop(object, entry -> entries.proxy(entry).equals(proxy));
     }
 
     /** Leaves a proxy out of all lists for a while. Its entries stay at first, since it may only be restarting. */
@@ -93,9 +79,8 @@ public final class ProxyTable<K> {
         roster.unreachable(proxy, now);
     }
 
-    public synchronized void remove(K object) {
-        Row row = rows.remove(object);
-        entries -= row == null ? 0 : row.holders().size();
+    public synchronized void remove(long object) {
+        drop(object, entry -> true);
     }
 
     /** Whether reports that it is unreachable keep a proxy out of lists for now. */
@@ -104,18 +89,30 @@ public final class ProxyTable<K> {
     }
 
     public synchronized long entries() {
-        return entries;
+        return entries.size();
     }
 
-    private void drop(Row row, Predicate<Holder> unwanted) {
-        entries -= row.holders().size();
-        row.holders().removeIf(unwanted);
-        entries += row.holders().size();
-    }
-
-    private void trim() {
-        while (entries > maxEntries) {
-            remove(rows.keySet().iterator().next());
+    /** Gives how many of the object's entries are left. */
+    private int drop(long object, IntPredicate unwanted) {
+        int kept = 0;
+        int entry = entries.latest(object);
+        while (entry != Entries.NONE) {
+            int before = entries.before(entry);
+            if (unwanted.test(entry)) {
+                entries.remove(entry);
+            } else {
+                kept++;
+            }
+            entry = before;
         }
+        return kept;
+    }
+
+    private int secondEarliest(long object) {
+        int entry = entries.latest(object);
+        for (int i = 2; i < MAX_HOLDERS; i++) {
+            entry = entries.before(entry);
+        }
+        return entry;
     }
 }

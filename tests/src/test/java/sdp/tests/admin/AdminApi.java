@@ -39,7 +39,7 @@ public record AdminApi(InetSocketAddress address) {
                 HttpResponse.BodyHandlers.ofString());
     }
 
-    int purge(String url, boolean prefix) throws Exception {
+    public int purge(String url, boolean prefix) throws Exception {
         HttpResponse<String> answer =
                 post(JSON.writeValueAsString(Map.of("url", url, "prefix", prefix)), "Content-Type", "application/json");
         assertThat(answer.statusCode()).as(answer.body()).isEqualTo(200);

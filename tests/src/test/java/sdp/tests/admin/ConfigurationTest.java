@@ -134,6 +134,7 @@ class ConfigurationTest {
             no-mesh: maybe | :1: no-mesh: 'maybe' is neither true nor false
             ;;prefetch: -1 | :3: --prefetch cannot be negative
             memory-size: 1000TB | :1: --memory-size 1000TB does not fit a Java heap
+            max-objects: 2000000000 | :1: --max-objects 2000000000 needs
             popular: 1;popular: 2 | :2: popular is given twice
             popular: [1, 2] | :1: popular: takes one value
             cache-dir: | :1: cache-dir has no value

@@ -1,0 +1,113 @@
+package sdp.server.seal;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.eclipse.jetty.http.HttpField;
+import sdp.common.wire.ObjectKey;
+import sdp.common.wire.Sha256;
+
+/**
+ * The versions of each URL, newest first: those in demand in memory, and the rest in the {@link Archive}. A URL's
+ * record there is never older than its last change, because both are altered under the URL's lock in the cache.
+ */
+final class KnownUrls {
+    private static final int BYTES_PER_VERSION = 1850;
+    private static final int BYTES_PER_HEADER = 130;
+
+    private final Cache<ObjectKey, List<Version>> memory;
+    private final Archive archive;
+
+    KnownUrls(long memoryBytes, Archive archive) {
+        this.archive = archive;
+        memory = Caffeine.newBuilder()
+                .maximumWeight(memoryBytes)
+                .<ObjectKey, List<Version>>weigher((key, all) -> weight(all))
+                .evictionListener((key, all, cause) -> putAway(requireNonNull(key), requireNonNull(all)))
+                .executor(Runnable::run)
+                .build();
+    }
+
+    /** What weighs nothing is never evicted, so a version stays while a crowd may still be joining its reading. */
+    private static int weight(List<Version> all) {
+        int weight = 0;
+        for (Version version : all) {
+            if (!version.isSealed()) {
+                return 0;
+            }
+            weight += BYTES_PER_VERSION + version.url().length();
+            weight += version.intake().hashes().count() * 2 * Sha256.BYTES;
+            for (HttpField field : version.response().headers()) {
+                weight += BYTES_PER_HEADER + 2 * field.getValue().length();
+            }
+        }
+        return weight;
+    }
+
+    private void putAway(ObjectKey key, List<Version> all) {
+        if (!archive.has(key) && all.stream().allMatch(Version::isSealed)) {
+            archive.add(key, PackedVersions.pack(all));
+        }
+    }
+
+    List<Version> inMemory(ObjectKey key) {
+        return Objects.requireNonNullElse(memory.getIfPresent(key), List.of());
+    }
+
+    /** The same, without counting as a use. */
+    List<Version> peek(ObjectKey key) {
+        return Objects.requireNonNullElse(memory.policy().getIfPresentQuietly(key), List.of());
+    }
+
+    /** Done at once unless the archive has to be read. */
+    CompletableFuture<List<Version>> find(ObjectKey key) {
+        List<Version> all = inMemory(key);
+        if (!all.isEmpty()) {
+            return CompletableFuture.completedFuture(all);
+        }
+        return archive.read(key).thenApply(found -> found.map(this::recall).orElse(List.of()));
+    }
+
+    private List<Version> recall(Archive.Found found) {
+        List<Version> unpacked = PackedVersions.unpack(found.bytes());
+        List<Version> all =
+                memory.asMap().computeIfAbsent(found.key(), key -> archive.stillHas(found) ? unpacked : null);
+        return Objects.requireNonNullElse(all, List.of());
+    }
+
+    /** Replaces a URL's versions in memory, and forgets any that are only in the archive. */
+    void change(ObjectKey key, UnaryOperator<List<Version>> change) {
+        memory.asMap().compute(key, (same, all) -> {
+            archive.remove(key);
+            List<Version> changed = change.apply(Objects.requireNonNullElse(all, List.of()));
+            return changed.isEmpty() ? null : changed;
+        });
+    }
+
+    void reweigh(ObjectKey key) {
+        memory.asMap().computeIfPresent(key, (same, all) -> all);
+    }
+
+    /** Shows a visitor the versions of every URL that passes a test. It sees some twice unless it removes them. */
+    CompletableFuture<Void> forEach(Predicate<String> url, Consumer<List<Version>> visitor) {
+        memory.asMap().values().stream()
+                .filter(all -> url.test(all.get(0).url()))
+                .forEach(visitor);
+        return archive.forEach(found -> {
+            if (url.test(PackedVersions.url(found.bytes())) && archive.stillHas(found)) {
+                visitor.accept(PackedVersions.unpack(found.bytes()));
+            }
+        });
+    }
+
+    long countInMemory() {
+        return memory.estimatedSize();
+    }
+}
