@@ -6,6 +6,7 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class MemoryBudget {
     private final long limit;
     private final AtomicLong used = new AtomicLong();
+    private final BufferShare readers = new BufferShare();
 
     public MemoryBudget(long limit) {
         this.limit = limit;
@@ -22,5 +23,15 @@ public final class MemoryBudget {
 
     public boolean isSpent() {
         return used.get() > limit;
+    }
+
+    /** Whether there are so many transfers that even their least is far past the limit, and no more should begin. */
+    public boolean isOverdrawn() {
+        return used.get() > 2 * limit;
+    }
+
+    /** Shared by the readers of every spool. */
+    BufferShare readers() {
+        return readers;
     }
 }

@@ -222,6 +222,7 @@ public final class Spool implements Body {
         }
         SpoolReader reader = new SpoolReader(this, from, to, disk);
         readers.add(reader);
+        budget.readers().join();
         return reader;
     }
 
@@ -236,12 +237,17 @@ public final class Spool implements Body {
         if (position < window.start() || position >= readable()) {
             return null;
         }
-        return Content.Chunk.from(Buffers.take(window.at(position), to - position), false);
+        return Content.Chunk.from(Buffers.take(window.at(position), Math.min(chunkBytes(), to - position)), false);
     }
 
     /** How many bytes from a position on are in the file alone. */
     synchronized long onlyInFile(long position) {
         return failure != null ? 0 : Math.max(0, Math.min(Math.min(window.start(), filed), readable()) - position);
+    }
+
+    /** The most that a reader is handed at once. */
+    int chunkBytes() {
+        return budget.readers().bytes();
     }
 
     SpoolFile file() {
@@ -251,7 +257,11 @@ public final class Spool implements Body {
     void leave(SpoolReader reader) {
         Runnable action;
         synchronized (this) {
-            action = readers.remove(reader) && readers.isEmpty() && !hasEnded() ? whenUnread : () -> {};
+            boolean left = readers.remove(reader);
+            if (left) {
+                budget.readers().leave();
+            }
+            action = left && readers.isEmpty() && !hasEnded() ? whenUnread : () -> {};
         }
         action.run();
         settle();

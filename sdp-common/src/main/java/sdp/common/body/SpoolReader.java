@@ -12,7 +12,6 @@ import sdp.common.async.Futures;
 
 /** One reader's place in a {@link Spool}. */
 final class SpoolReader implements Content.Source {
-    private static final int FILE_READ_BYTES = 64 << 10;
 
     private final Spool spool;
     private final long to;
@@ -77,7 +76,7 @@ final class SpoolReader implements Content.Source {
     }
 
     private void load(long available) {
-        ByteBuffer bytes = ByteBuffer.allocate((int) Math.min(available, FILE_READ_BYTES));
+        ByteBuffer bytes = ByteBuffer.allocate((int) Math.min(available, spool.chunkBytes()));
         try {
             spool.file().read(bytes, position);
         } catch (IOException e) {

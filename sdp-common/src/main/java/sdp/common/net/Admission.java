@@ -16,6 +16,7 @@ import sdp.common.async.Futures;
 final class Admission {
     private final int places;
     private final long patienceMillis;
+    private final long longestWaitMillis;
     private final Scheduler scheduler;
     private final Executor executor;
     private final Traffic traffic;
@@ -26,6 +27,7 @@ final class Admission {
     Admission(NetworkSettings settings, Scheduler scheduler, Executor executor, Traffic traffic) {
         places = settings.maxPending;
         patienceMillis = settings.queueTimeout.toMillis();
+        longestWaitMillis = settings.originTimeout.toMillis();
         this.scheduler = scheduler;
         this.executor = executor;
         this.traffic = traffic;
@@ -39,13 +41,20 @@ final class Admission {
             case REFUSE -> refuse(ticket);
             case WAIT -> {
                 Futures.always(reply, () -> leave(ticket));
-                Futures.ifLate(reply, patienceMillis, scheduler, () -> {
-                    if (leave(ticket)) {
-                        refuse(ticket);
-                    }
-                });
+                watch(ticket, now());
             }
         }
+    }
+
+    /** A request keeps its turn while the line moves, since a late 503 is worse than a late answer; but not for ever. */
+    private void watch(Ticket ticket, long since) {
+        Futures.ifLate(ticket.reply(), patienceMillis, scheduler, () -> {
+            if (now() - since < longestWaitMillis && isMoving(ticket.site())) {
+                watch(ticket, since);
+            } else if (leave(ticket)) {
+                refuse(ticket);
+            }
+        });
     }
 
     private void go(Ticket ticket) {
@@ -75,7 +84,12 @@ final class Admission {
 
     private synchronized Line.Verdict join(Ticket ticket) {
         return lines.computeIfAbsent(ticket.site(), site -> new Line<>(places, patienceMillis))
-                .join(ticket, TimeUnit.NANOSECONDS.toMillis(System.nanoTime()));
+                .join(ticket, now());
+    }
+
+    private synchronized boolean isMoving(Site site) {
+        Line<Ticket> line = lines.get(site);
+        return line != null && line.isMoving(now());
     }
 
     private synchronized boolean leave(Ticket ticket) {
@@ -85,10 +99,14 @@ final class Admission {
 
     private synchronized @Nullable Ticket free(Site site) {
         Line<Ticket> line = requireNonNull(lines.get(site));
-        Ticket next = line.free();
+        Ticket next = line.free(now());
         if (line.isIdle()) {
             lines.remove(site);
         }
         return next;
+    }
+
+    private static long now() {
+        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
     }
 }

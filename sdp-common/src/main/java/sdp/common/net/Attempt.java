@@ -9,7 +9,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.eclipse.jetty.client.HttpClient;
 import org.eclipse.jetty.client.HttpUpgrader;
 import org.eclipse.jetty.client.Request;
 import org.eclipse.jetty.client.Response;
@@ -26,6 +25,7 @@ import org.eclipse.jetty.io.Content.Source;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
+import sdp.common.async.Futures;
 
 /** One try at a {@link Call}: a Jetty request that keeps its target away from {@link URI}, which would alter it. */
 final class Attempt extends HttpRequest {
@@ -44,10 +44,12 @@ final class Attempt extends HttpRequest {
         }
     };
 
+    private final OutboundClient client;
     private final Call call;
     private final Traffic traffic;
     private final Duration idleTimeout;
     private final CompletableFuture<Reply> result;
+    private final CompletableFuture<Void> completed = new CompletableFuture<>();
     private final AtomicBoolean mayRetry;
     private final AtomicBoolean failed = new AtomicBoolean();
     private final AtomicBoolean proceeded = new AtomicBoolean();
@@ -55,13 +57,14 @@ final class Attempt extends HttpRequest {
     private volatile @Nullable Reply reply;
 
     Attempt(
-            HttpClient client,
+            OutboundClient client,
             Call call,
             Traffic traffic,
             Duration idleTimeout,
             CompletableFuture<Reply> result,
             boolean first) {
         super(client, new HttpConversation(), PLACEHOLDER);
+        this.client = client;
         this.call = call;
         this.traffic = traffic;
         this.idleTimeout = idleTimeout;
@@ -130,7 +133,7 @@ final class Attempt extends HttpRequest {
             addHeader(new HttpField(HttpHeader.TRANSFER_ENCODING, "chunked"));
         }
         if (getHeaders().contains(HttpHeader.EXPECT)) {
-            onRequestCommit(request -> getHttpClient().getScheduler().schedule(this::proceed, CONTINUE_WAIT));
+            onRequestCommit(request -> client.getScheduler().schedule(this::proceed, CONTINUE_WAIT));
         }
         onRequestSuccess(request -> uploaded = true);
         onResponseSuccess(response -> {
@@ -175,6 +178,8 @@ final class Attempt extends HttpRequest {
         }
         Reply head = new Reply(this, response, content, traffic, ((Connection) getConnection()).getEndPoint());
         reply = head;
+        client.bodies.join();
+        Futures.always(completed, client.bodies::leave);
         // After a 101 the connection is handed over, which must wait until Jetty has finished with it.
         if (!switching) {
             deliver(head);
@@ -182,6 +187,7 @@ final class Attempt extends HttpRequest {
     }
 
     private void onComplete(Result outcome) {
+        completed.complete(null);
         Reply head = reply;
         if (outcome.isFailed()) {
             onFailure(outcome.getFailure());
@@ -204,7 +210,7 @@ final class Attempt extends HttpRequest {
             return;
         }
         if (mayRetry.get() && !result.isDone() && metStaleConnection(failure)) {
-            new Attempt(getHttpClient(), call, traffic, idleTimeout, result, false).start();
+            new Attempt(client, call, traffic, idleTimeout, result, false).start();
         } else {
             result.completeExceptionally(failure);
         }
@@ -224,7 +230,7 @@ final class Attempt extends HttpRequest {
     }
 
     Executor executor() {
-        return getHttpClient().getExecutor();
+        return client.getExecutor();
     }
 
     boolean isPausedByReader() {

@@ -24,6 +24,7 @@ final class Line<W> {
     private final Set<W> waiting = new LinkedHashSet<>();
     private int pending;
     private long lastFullAt = Long.MIN_VALUE;
+    private long lastEndedAt = Long.MIN_VALUE;
     private long periodBeganAt;
     private long endedInPeriod;
     private long room;
@@ -64,7 +65,8 @@ final class Line<W> {
 
     /** Ends a request that had a place, and gives the one that takes it over, if any. */
     @Nullable
-    W free() {
+    W free(long now) {
+        lastEndedAt = now;
         endedInPeriod++;
         if (waiting.isEmpty()) {
             pending--;
@@ -73,6 +75,11 @@ final class Line<W> {
         W next = waiting.iterator().next();
         waiting.remove(next);
         return next;
+    }
+
+    /** Whether any request has ended within the last period of patience. */
+    boolean isMoving(long now) {
+        return lastEndedAt > now - patience;
     }
 
     boolean isIdle() {

@@ -45,7 +45,8 @@ public final class NetworkSettings {
             names = "--queue-timeout",
             paramLabel = "TIME",
             converter = Durations.class,
-            description = "How long a request may wait in that line before it gets a 503 (default: 5s).")
+            description =
+                    "How long that line may stand still, or keep growing, before requests get a 503 (default: 5s).")
     public Duration queueTimeout = Duration.ofSeconds(5);
 
     @Option(

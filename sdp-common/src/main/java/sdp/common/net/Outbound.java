@@ -2,17 +2,16 @@ package sdp.common.net;
 
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import org.eclipse.jetty.client.HttpClient;
 
 /** Sends requests to origins and peers over pooled connections, changing nothing in either direction. */
 public final class Outbound {
-    private final HttpClient client;
+    private final OutboundClient client;
     private final Duration originTimeout;
     private final Admission admission;
     private final Traffic origins = new Traffic();
     private final Traffic peers = new Traffic();
 
-    Outbound(HttpClient client, NetworkSettings settings) {
+    Outbound(OutboundClient client, NetworkSettings settings) {
         this.client = client;
         originTimeout = settings.originTimeout;
         admission = new Admission(settings, client.getScheduler(), client.getExecutor(), origins);

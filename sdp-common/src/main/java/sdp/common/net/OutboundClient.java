@@ -13,13 +13,15 @@ import org.eclipse.jetty.http.HttpCookieStore;
 import org.eclipse.jetty.io.ClientConnector;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
+import sdp.common.body.BufferShare;
 
 /** Jetty's client with its browser habits taken out: no cookies, redirects, logins, decoding or headers of its own. */
 @SuppressWarnings("try") // The close() that it inherits may throw InterruptedException.
 final class OutboundClient extends HttpClient {
     private static final long UNUSED_SITE_MILLIS = 30_000;
     private static final int MAX_SITES = 10_000;
-    private static final int READ_BUFFER_BYTES = 64 * 1024;
+    /** Shared by the responses whose bodies are being read. */
+    final BufferShare bodies = new BufferShare();
 
     OutboundClient(ClientConnector connector, Dialer dialer, NetworkSettings settings) {
         super(new Http1(connector));
@@ -39,7 +41,11 @@ final class OutboundClient extends HttpClient {
         setRequestBufferSize(Math.min(getRequestBufferSize(), settings.maxHeadBytesOut()));
         setMaxRequestHeadersSize(settings.maxHeadBytesOut());
         setMaxResponseHeadersSize(settings.maxHeadBytesIn());
-        setResponseBufferSize(READ_BUFFER_BYTES);
+    }
+
+    @Override
+    public int getResponseBufferSize() {
+        return bodies.bytes();
     }
 
     @Override

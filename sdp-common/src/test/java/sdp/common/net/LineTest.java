@@ -21,7 +21,7 @@ class LineTest {
         assertThat(join(5000, 0)).containsOnlyKeys(Verdict.GO, Verdict.WAIT).containsEntry(Verdict.GO, 2L);
 
         assertThat(line.leave(3)).isTrue();
-        assertThat(List.of(line.free(), line.free())).containsExactly(2, 4);
+        assertThat(List.of(line.free(0), line.free(0))).containsExactly(2, 4);
         assertThat(line.leave(2)).isFalse();
     }
 
@@ -31,14 +31,14 @@ class LineTest {
         line.leave(2);
 
         assertThat(join(10, PATIENCE)).containsOnlyKeys(Verdict.REFUSE);
-        line.free();
+        line.free(0);
         assertThat(join(2, PATIENCE)).isEqualTo(Map.of(Verdict.GO, 1L, Verdict.REFUSE, 1L));
     }
 
     @Test
     void underLastingOverloadTheLineHoldsHalfAPeriodsAnswers() {
         join(102, 0);
-        IntStream.range(0, 100).forEach(answered -> line.free());
+        IntStream.range(0, 100).forEach(answered -> line.free(0));
 
         assertThat(join(80, PATIENCE)).isEqualTo(Map.of(Verdict.WAIT, 50L, Verdict.REFUSE, 30L));
     }
@@ -52,13 +52,23 @@ class LineTest {
     }
 
     @Test
+    void itIsMovingForAPeriodAfterEachAnswer() {
+        join(5, 0);
+        assertThat(line.isMoving(0)).isFalse();
+        line.free(10);
+
+        assertThat(line.isMoving(PATIENCE)).isTrue();
+        assertThat(line.isMoving(PATIENCE + 10)).isFalse();
+    }
+
+    @Test
     void itIsIdleWhenEveryPlaceIsFree() {
         join(3, 0);
-        line.free();
-        line.free();
+        line.free(0);
+        line.free(0);
         assertThat(line.isIdle()).isFalse();
 
-        assertThat(line.free()).isNull();
+        assertThat(line.free(0)).isNull();
         assertThat(line.isIdle()).isTrue();
     }
 

@@ -5,11 +5,17 @@ import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.assertj.core.api.InstanceOfAssertFactories;
 import org.eclipse.jetty.http.HttpFields;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import sdp.common.async.Futures;
+import sdp.common.body.BufferShare;
+import sdp.common.body.Streams;
 
 class OverloadTest extends Scenario {
     @BeforeEach
@@ -80,6 +86,33 @@ class OverloadTest extends Scenario {
         asked().ok("served");
 
         assertThat(client.answer()).isEqualTo("200 served");
+    }
+
+    @Test
+    void hundredsOfOpenBodiesGetSmallerBuffersUntilTheyEnd() throws IOException {
+        List<Reply> replies = new ArrayList<>();
+        Wire upstream = null;
+        for (int i = 0; i < 300; i++) {
+            CompletableFuture<Reply> reply = send();
+            upstream = asked().send("HTTP/1.1 200 OK\nContent-Length: 50000\n\n");
+            replies.add(reply.join());
+        }
+        BufferShare share = assertThat(network.outbound())
+                .extracting("client.bodies", InstanceOfAssertFactories.type(BufferShare.class))
+                .actual();
+        assertThat(share.bytes()).isEqualTo(32 << 10);
+
+        upstream.send("x".repeat(50_000));
+        List<Integer> sizes = new CopyOnWriteArrayList<>();
+        Streams.forEach(replies.get(299).body(), bytes -> {
+                    sizes.add(bytes.remaining());
+                    return Futures.done();
+                })
+                .join();
+        assertThat(sizes).allMatch(size -> size <= 32 << 10);
+
+        replies.forEach(Reply::abort);
+        await().until(() -> share.bytes() == 64 << 10);
     }
 
     private CompletableFuture<Reply> send() {

@@ -2,6 +2,7 @@ package sdp.proxy.fetch;
 
 import java.time.InstantSource;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
 import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
 import sdp.common.caching.StoredResponse;
@@ -22,6 +23,9 @@ public record Fetcher(InstantSource clock, Store store, Flights flights, OriginC
      * @param stale the copy to validate, if there is one
      */
     public CompletableFuture<Fetched> fetch(Wanted wanted, @Nullable StoredObject stale) {
+        if (flights.memory().isOverdrawn()) {
+            return CompletableFuture.failedFuture(new RejectedExecutionException("too many bodies are in transit"));
+        }
         return new Fetch(this, wanted, stale).run();
     }
 

@@ -1,0 +1,26 @@
+package sdp.common.body;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.stream.Stream;
+import org.eclipse.jetty.io.Content;
+import org.junit.jupiter.api.Test;
+
+class BufferShareTest {
+    private final MemoryBudget budget = new MemoryBudget(1 << 30);
+
+    @Test
+    void thousandsOfReadersGetSmallChunksAndTheLastGetsLargeOnesAgain() {
+        Spool spool = new Spool(-1, null, 0, budget, Runnable::run);
+        spool.append(ByteBuffer.allocate(200_000)).join();
+        List<Content.Source> readers =
+                Stream.generate(() -> spool.read(0, Long.MAX_VALUE)).limit(5000).toList();
+
+        assertThat(readers.get(0).read().remaining()).isEqualTo(4 << 10);
+        readers.subList(1, 5000).forEach(Streams::close);
+
+        assertThat(readers.get(0).read().remaining()).isEqualTo(64 << 10);
+    }
+}
