@@ -1,6 +1,7 @@
 package sdp.common.body;
 
 import java.util.concurrent.atomic.AtomicLong;
+import sdp.common.settings.Heap;
 
 /** Counts the body bytes that a daemon has in transit. Past the limit, each transfer holds as little as it can. */
 public final class MemoryBudget {
@@ -27,7 +28,7 @@ public final class MemoryBudget {
 
     /** Whether there are so many transfers that even their least is far past the limit, and no more should begin. */
     public boolean isOverdrawn() {
-        return used.get() > 2 * limit;
+        return used.get() > Math.max(2 * limit, Heap.fit(Long.MAX_VALUE));
     }
 
     /** Shared by the readers of every spool. */

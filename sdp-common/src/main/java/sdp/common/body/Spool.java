@@ -41,6 +41,9 @@ public final class Spool implements Body {
     private Runnable whenUnread = () -> {};
     private long lastBlockStart;
     private long filed;
+    /** Whether the budget was spent when blocks were last dropped. The writer must wait by the same rule, or for ever. */
+    private boolean tight;
+
     private boolean spilling;
     private boolean flushing;
     private boolean fileFailed;
@@ -87,11 +90,11 @@ public final class Spool implements Body {
     }
 
     private boolean mustShrink() {
-        return spilling && !(fileFailed && window.end() <= MEMORY_BYTES && !budget.isSpent());
+        return spilling && !(fileFailed && window.end() <= MEMORY_BYTES && !tight);
     }
 
     private long allowance() {
-        return budget.isSpent() ? 0 : MEMORY_BYTES;
+        return tight ? 0 : MEMORY_BYTES;
     }
 
     private synchronized CompletableFuture<Void> outcome() {
@@ -293,6 +296,7 @@ public final class Spool implements Body {
             return spilling ? file::close : null;
         }
         fileFailed |= !flushing && spilling && Math.max(declaredSize, window.end()) > maxFileBytes;
+        tight = budget.isSpent();
         if (mustShrink()) {
             long slowest = slowest();
             // Recent blocks stay for readers who are keeping up, which spares them the disk.

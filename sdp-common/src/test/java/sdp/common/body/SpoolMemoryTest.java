@@ -8,7 +8,7 @@ import java.util.stream.Stream;
 import org.eclipse.jetty.io.Content;
 import org.junit.jupiter.api.Test;
 
-class BufferShareTest {
+class SpoolMemoryTest {
     private final MemoryBudget budget = new MemoryBudget(1 << 30);
 
     @Test
@@ -22,5 +22,18 @@ class BufferShareTest {
         readers.subList(1, 5000).forEach(Streams::close);
 
         assertThat(readers.get(0).read().remaining()).isEqualTo(64 << 10);
+    }
+
+    @Test
+    void aWriterIsNotLeftWaitingWhenOthersSpendTheBudgetJustAfterItsReaderHasCaughtUp() {
+        Spool spool = new Spool(4 << 20, null, 0, budget, Runnable::run);
+        Content.Source reader = spool.read(0, Long.MAX_VALUE);
+        reader.demand(() -> {
+            reader.read();
+            budget.add(2L << 30);
+        });
+
+        assertThat(spool.append(ByteBuffer.allocate(8192))).isCompleted();
+        assertThat(spool.append(ByteBuffer.allocate(8192))).isNotDone();
     }
 }
