@@ -63,7 +63,7 @@ public record LogRecord(
     /** From the content type if that tells, otherwise from the path. */
     public MediaClass mediaClass() {
         MediaClass declared = contentType.isEmpty() ? MediaClass.OTHER : MediaClass.ofContentType(contentType);
-        return declared == MediaClass.OTHER ? MediaClass.ofPath(path()) : declared;
+        return declared == MediaClass.OTHER ? MediaGuess.ofPath(path()) : declared;
     }
 
     /** From the content type if there is one, otherwise from the path. */
