@@ -47,7 +47,7 @@ spec:
             capabilities: {drop: [ALL]}
       volumes:
         - name: state
-          emptyDir: {sizeLimit: 5Gi}
+          emptyDir: {sizeLimit: 6Gi}
         - name: key
           secret: {secretName: sdp-shim-key}
 ---
