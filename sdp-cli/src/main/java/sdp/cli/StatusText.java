@@ -81,7 +81,7 @@ final class StatusText {
                         + Text.percent(status.path("load").asDouble()) + " load");
         line(
                 "Proxy Table",
-                "%s entries, %s URLs, %s active proxies"
+                "%s entries, %s URLs in memory, %s active proxies"
                         .formatted(count("/tableEntries"), count("/knownUrls"), count("/activeProxies")));
     }
 

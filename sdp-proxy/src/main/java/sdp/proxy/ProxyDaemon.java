@@ -14,6 +14,7 @@ import sdp.common.net.Forwarding;
 import sdp.common.net.Network;
 import sdp.common.net.Port;
 import sdp.common.net.Relay;
+import sdp.common.settings.Heap;
 import sdp.common.wire.Membership;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.admin.ProxyMonitor;
@@ -32,7 +33,7 @@ import sdp.proxy.store.Store;
 
 /** A running proxy: {@code sdp proxy}. */
 public final class ProxyDaemon implements AutoCloseable {
-    private static final long TRANSIT_MEMORY_BYTES = 48 << 20;
+    private static final long TRANSIT_MEMORY_BYTES = Heap.fit(48 << 20);
 
     private final Network network;
     private final Store store;

@@ -77,7 +77,7 @@ public final class ProxySettings {
     public long memorySize = Heap.fit(64 << 20);
 
     @Option(names = "--max-objects", paramLabel = "N", description = "The most objects to keep (default: 300000).")
-    public int maxObjects = (int) Heap.fit(300_000, HEAP_PER_OBJECT);
+    public int maxObjects = (int) Heap.fit(300_000);
 
     @Option(names = "--max-variants", paramLabel = "N", description = "The most variants of one URL (default: 32).")
     public int maxVariants = 32;

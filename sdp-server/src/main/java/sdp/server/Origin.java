@@ -65,7 +65,10 @@ final class Origin {
     }
 
     void pass(Request request, Response response, Callback callback, Target target) {
-        Call call = call(request.getMethod(), target, headers(request, target));
+        HttpFields asked = request.getHeaders();
+        boolean resumes = asked.contains(HttpHeader.RANGE)
+                && (asked.contains(HttpHeader.IF_RANGE) || asked.contains(Protocol.HEADER));
+        Call call = call(request.getMethod(), target, headers(request, target)).continuing(resumes);
         relay.pass(request, response, callback, call, hook(request.getMethod(), target));
     }
 

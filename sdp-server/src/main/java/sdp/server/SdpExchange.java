@@ -1,7 +1,6 @@
 package sdp.server;
 
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -24,9 +23,6 @@ import sdp.server.seal.Versions;
  * Askers of one URL share one request to the origin.
  */
 final class SdpExchange {
-    /** After this long the origin is asked about a URL whose seal is still to be read from the disk. */
-    private static final long DISK_PATIENCE_MILLIS = 2000;
-
     private final Shim shim;
     private final Ask ask;
     private final SdpReply reply;
@@ -41,9 +37,7 @@ final class SdpExchange {
 
     void lookUp() {
         int stamp = shim.lock().stamp(ask.key());
-        CompletableFuture<List<Version>> all = shim.versions().of(ask.key());
-        Futures.ifLate(all, DISK_PATIENCE_MILLIS, shim.network().scheduler(), () -> all.complete(List.of()));
-        Futures.then(all, versions -> decide(versions, stamp), this::fail);
+        Futures.then(shim.versions().of(ask.key()), all -> decide(all, stamp), this::fail);
     }
 
     private void decide(List<Version> all, int stamp) {
@@ -179,12 +173,7 @@ final class SdpExchange {
     }
 
     private void forget() {
-        shim.versions()
-                .removeIf(
-                        ask.key(),
-                        version -> version.head()
-                                .variant()
-                                .equals(version.response().variantFor(ask.headers())));
+        shim.versions().removeIf(ask.key(), version -> version.isSelectedBy(ask.headers()));
     }
 
     private void fail(Throwable error) {

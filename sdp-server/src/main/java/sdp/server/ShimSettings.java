@@ -101,13 +101,13 @@ public final class ShimSettings {
             paramLabel = "SIZE",
             converter = Sizes.class,
             description = "Disk for the seals that leave memory, or 0 to forget them (default: 1GiB).")
-    public long sealDisk = Heap.fit(1L << 30, Archive.HEAP_PER_BYTE);
+    public long sealDisk = Heap.fit(1L << 30);
 
     @Option(
             names = "--table-entries",
             paramLabel = "N",
             description = "The most entries in the Proxy Table (default: 1000000).")
-    public long tableEntries = Heap.fit(1_000_000, ProxyTable.BYTES_PER_ENTRY);
+    public long tableEntries = Heap.fit(1_000_000);
 
     @Option(
             names = "--mesh-allow",

@@ -28,7 +28,7 @@ public final class MemoryBudget {
 
     /** Whether there are so many transfers that even their least is far past the limit, and no more should begin. */
     public boolean isOverdrawn() {
-        return used.get() > Math.max(2 * limit, Heap.fit(Long.MAX_VALUE));
+        return used.get() > Math.max(2 * limit, Heap.BYTES / 3);
     }
 
     /** Shared by the readers of every spool. */

@@ -86,7 +86,12 @@ public final class Spool implements Body {
     }
 
     private synchronized boolean hasRoom() {
-        return failure != null || !mustShrink() || window.end() == declaredSize || window.held() <= allowance();
+        // A block larger than the allowance stays until the next comes, but no reader needs it once the file has it.
+        return failure != null
+                || !mustShrink()
+                || window.end() == declaredSize
+                || window.held() <= allowance()
+                || isFiled();
     }
 
     private boolean mustShrink() {

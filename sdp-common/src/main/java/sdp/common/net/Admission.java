@@ -7,7 +7,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
@@ -77,9 +76,8 @@ final class Admission {
     private void refuse(Ticket ticket) {
         traffic.shed.increment();
         ticket.reply()
-                .completeExceptionally(new Refusal(
-                        HttpStatus.SERVICE_UNAVAILABLE_503,
-                        ticket.site() + " is behind with " + places + " requests (--max-pending); try again shortly"));
+                .completeExceptionally(
+                        Refusals.overload(ticket.site() + " is behind with " + places + " requests (--max-pending)"));
     }
 
     private synchronized Line.Verdict join(Ticket ticket) {

@@ -16,6 +16,7 @@ public final class Call {
     private BiConsumer<Integer, HttpFields> onInterim = (status, fields) -> {};
     private @Nullable Duration idleTimeout;
     private boolean toPeer;
+    private boolean continuing;
 
     public Call(String method, Target target, HttpFields headers) {
         this.method = method;
@@ -84,9 +85,22 @@ public final class Call {
         return toPeer;
     }
 
+    /** Says whether this is for the rest of a response that a client has begun to get, which must not be refused. */
+    public Call continuing(boolean continuing) {
+        this.continuing = continuing;
+        return this;
+    }
+
+    /** The mesh paces its peers itself, and an upload may be waiting for its client, not for the origin. */
+    boolean waitsInLine() {
+        return !toPeer && !continuing && body == null;
+    }
+
     Call withHeaders(HttpFields replacement) {
         Call copy = new Call(method, target, replacement).reach(reach).onInterim(onInterim);
         copy.body = body;
+        copy.toPeer = toPeer;
+        copy.continuing = continuing;
         copy.idleTimeout = idleTimeout;
         return copy;
     }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The requests for one origin: those that it has been sent and has not answered, and those that wait for a place among
- * them. A burst may wait, however large. Once the places have been full for a whole period of patience, the line is
+ * them. A burst may wait, however large. Once the places have kept filling for a whole period of patience, the line is
  * kept to what the origin answers in half of one, so that the surplus is refused at once and the rest are still served.
  * Times are in milliseconds. Not thread-safe.
  *
@@ -70,6 +70,10 @@ final class Line<W> {
         endedInPeriod++;
         if (waiting.isEmpty()) {
             pending--;
+            if (pending < places / 2) {
+                // The origin has caught up, so the next burst is judged afresh.
+                lastFullAt = Long.MIN_VALUE;
+            }
             return null;
         }
         W next = waiting.iterator().next();

@@ -133,11 +133,6 @@ public final class Network implements AutoCloseable {
         gate.onRefusal(decorator);
     }
 
-    /** Whether the ports that ask for TLS speak it. */
-    public boolean tls() {
-        return serverTls != null;
-    }
-
     public Outbound outbound() {
         return outbound;
     }

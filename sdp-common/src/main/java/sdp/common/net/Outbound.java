@@ -19,7 +19,8 @@ public final class Outbound {
 
     /**
      * Completes, on a thread that must not wait, when the head of the final response arrives. Cancelling or failing
-     * the returned future before then aborts the exchange. {@link Refusals} explains a failure.
+     * the returned future before then aborts the exchange. If the origin is behind, the call waits in line or is
+     * refused. {@link Refusals} explains a failure.
      */
     public CompletableFuture<Reply> send(Call call) {
         CompletableFuture<Reply> reply = new CompletableFuture<>();
@@ -28,11 +29,10 @@ public final class Outbound {
             traffic.requests.increment();
             new Attempt(client, call, traffic, call.idleTimeoutOr(originTimeout), reply, true).start();
         };
-        // The mesh paces its peers itself, and an upload may be waiting for its client, not for the origin.
-        if (call.isToPeer() || call.body() != null) {
-            send.run();
-        } else {
+        if (call.waitsInLine()) {
             admission.admit(call.target().site(), reply, send);
+        } else {
+            send.run();
         }
         return reply;
     }

@@ -106,8 +106,9 @@ final class PortConnector extends ServerConnector {
 
     Connection opened(EndPoint endPoint) {
         endPoint.setIdleTimeout(getIdleTimeout());
+        Connection connection = getDefaultConnectionFactory().newConnection(this, endPoint);
         onEndPointOpened(endPoint);
-        return getDefaultConnectionFactory().newConnection(this, endPoint);
+        return connection;
     }
 
     void closed(EndPoint endPoint) {

@@ -2,6 +2,7 @@ package sdp.common.net;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.IOException;
 import java.net.ConnectException;
 import java.net.NoRouteToHostException;
 import java.net.SocketTimeoutException;
@@ -50,6 +51,16 @@ public final class Refusals {
         }
         Relay.ensureDate(headers);
         response.write(true, ByteBuffer.wrap(line), callback);
+    }
+
+    /** A failure that tells a client to try again shortly. */
+    public static IOException overload(String reason) {
+        return new Refusal(HttpStatus.SERVICE_UNAVAILABLE_503, reason + "; try again shortly");
+    }
+
+    /** Whether this daemon declined to ask, so that the failure says nothing of whether the origin can be reached. */
+    public static boolean isOverload(Throwable failure) {
+        return status(failure) == HttpStatus.SERVICE_UNAVAILABLE_503;
     }
 
     /** The status that tells a client of this failure of {@link Outbound}. */

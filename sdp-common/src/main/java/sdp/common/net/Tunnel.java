@@ -29,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 final class Tunnel {
     private static final int BUFFER_BYTES = 16 * 1024;
 
+    /** A direction that keeps finding bytes would hold its selector, and stall every other connection there. */
+    private static final int MAX_READS_IN_ONE_TURN = 64;
+
     private final Executor executor;
     private final ByteBufferPool buffers;
     private final long idleMillis;
@@ -111,6 +114,7 @@ final class Tunnel {
         private final EndPoint to;
         private final ByteBuffer early;
         private @Nullable RetainableByteBuffer buffer;
+        private int reads;
 
         Direction(End from, End to) {
             this.from = from.getEndPoint();
@@ -129,6 +133,11 @@ final class Tunnel {
                 to.write(this, early);
                 return Action.SCHEDULED;
             }
+            if (++reads > MAX_READS_IN_ONE_TURN) {
+                reads = 0;
+                executor.execute(this::succeeded);
+                return Action.SCHEDULED;
+            }
             if (buffer == null) {
                 buffer = buffers.acquire(BUFFER_BYTES, true);
             }
@@ -144,6 +153,7 @@ final class Tunnel {
             if (filled < 0) {
                 return Action.SUCCEEDED;
             }
+            reads = 0;
             from.fillInterested(this);
             return Action.SCHEDULED;
         }

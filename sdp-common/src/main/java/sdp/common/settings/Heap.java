@@ -2,18 +2,16 @@ package sdp.common.settings;
 
 /** Keeps the sizes that an operator gives to memory within what the JVM has. */
 public final class Heap {
-    private static final long BYTES = Runtime.getRuntime().maxMemory();
+    public static final long BYTES = Runtime.getRuntime().maxMemory();
+
+    /** A little under 256 MiB, because some collectors report less than they were given. */
+    private static final long USUAL_BYTES = 224 << 20;
 
     private Heap() {}
 
-    /** A default size, cut down if the heap is small. */
-    public static long fit(long bytes) {
-        return Math.min(bytes, BYTES / 3);
-    }
-
-    /** The same for a default count of things that each take some heap. */
-    public static long fit(long count, double bytesEach) {
-        return Math.min(count, (long) (fit(Long.MAX_VALUE) / bytesEach));
+    /** A default that suits {@code -Xmx256m}, cut down in proportion if the heap is smaller. */
+    public static long fit(long amount) {
+        return BYTES >= USUAL_BYTES ? amount : amount * BYTES / USUAL_BYTES;
     }
 
     /** Refuses a setting whose table, once full, would leave the collector no room. */

@@ -36,4 +36,25 @@ class SpoolMemoryTest {
         assertThat(spool.append(ByteBuffer.allocate(8192))).isCompleted();
         assertThat(spool.append(ByteBuffer.allocate(8192))).isNotDone();
     }
+
+    @Test
+    void aSlowReaderDoesNotHoldBackABodyOfLargePiecesThatHasAFile() {
+        SpoolFile file = new SpoolFile() {
+            @Override
+            public void append(ByteBuffer bytes) {}
+
+            @Override
+            public void read(ByteBuffer into, long position) {}
+
+            @Override
+            public void close() {}
+        };
+        Spool spool = new Spool(64 << 20, file, Long.MAX_VALUE, budget, Runnable::run);
+        spool.read(0, Long.MAX_VALUE);
+
+        for (int piece = 0; piece < 4; piece++) {
+            assertThat(spool.append(ByteBuffer.allocate(4 << 20))).isCompleted();
+        }
+        assertThat(budget.used()).isLessThanOrEqualTo(4 << 20);
+    }
 }

@@ -52,6 +52,20 @@ class LineTest {
     }
 
     @Test
+    void burstsThatAreEachClearedAreNotTakenForOverload() {
+        Line<Integer> wide = new Line<>(10, PATIENCE);
+        wide.join(requests++, 0);
+        for (long now = 0; now < 10 * PATIENCE; now += PATIENCE * 4 / 5) {
+            for (int i = 0; i < 100; i++) {
+                assertThat(wide.join(requests++, now)).isNotEqualTo(Verdict.REFUSE);
+            }
+            for (int i = 0; i < 100; i++) {
+                wide.free(now);
+            }
+        }
+    }
+
+    @Test
     void itIsMovingForAPeriodAfterEachAnswer() {
         join(5, 0);
         assertThat(line.isMoving(0)).isFalse();

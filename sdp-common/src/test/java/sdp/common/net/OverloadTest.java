@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.assertj.core.api.InstanceOfAssertFactories;
@@ -41,8 +42,10 @@ class OverloadTest extends Scenario {
         upstream.ok("first");
         assertThat(first.answer()).isEqualTo("200 first");
         awaitPooledConnection();
-        await().untilAsserted(() ->
-                assertThat(network.outbound()).extracting("admission.lines").hasToString("{}"));
+        Map<?, ?> lines = assertThat(network.outbound())
+                .extracting("admission.lines", InstanceOfAssertFactories.MAP)
+                .actual();
+        await().until(lines::isEmpty);
         second.send(GET);
         upstream.head();
         upstream.ok("second");
@@ -75,6 +78,18 @@ class OverloadTest extends Scenario {
 
         assertThat(last.join().status()).isEqualTo(200);
         assertThat(network.outbound().originTraffic().requests()).isEqualTo(2);
+    }
+
+    @Test
+    void theRestOfAResponseUnderWayNeedsNoPlace() throws IOException {
+        send();
+        asked();
+
+        CompletableFuture<Reply> rest =
+                network.outbound().send(new Call("GET", new Target(site, "/"), HttpFields.EMPTY).continuing(true));
+        asked().ok("rest");
+
+        assertThat(rest.join().status()).isEqualTo(200);
     }
 
     @Test

@@ -70,7 +70,7 @@ class TlsTest extends Scenario {
     private Wire askSecurely(String certificate, String key, String request) throws IOException {
         settings.tlsCert = dir.resolve(certificate);
         settings.tlsKey = dir.resolve(key);
-        assertThat(network().tls()).isTrue();
+        network();
         SSLContext tls = context(Tls.client(dir.resolve("ca.crt")));
         return closing(new Wire(tls.getSocketFactory().createSocket(LOOPBACK, address.getPort())))
                 .send(request);

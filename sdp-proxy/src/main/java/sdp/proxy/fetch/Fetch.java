@@ -18,6 +18,7 @@ import sdp.common.caching.Directives;
 import sdp.common.caching.StoredResponse;
 import sdp.common.caching.Validation;
 import sdp.common.net.Reach;
+import sdp.common.net.Refusals;
 import sdp.common.net.Reply;
 import sdp.common.wire.PieceHashes;
 import sdp.common.wire.Seal;
@@ -69,7 +70,7 @@ final class Fetch {
         }
         return asked.exceptionallyCompose(error -> Futures.cause(error) instanceof Overtaken overtaken
                         ? fromPeersOr(Optional.of(overtaken.found), () -> fromSite(ShimRequest.Want.OBJECT))
-                        : fromAnyPeerOr(asked))
+                        : Refusals.isOverload(error) ? asked : fromAnyPeerOr(asked))
                 .thenCompose(this::unlessOutage);
     }
 

@@ -2,10 +2,10 @@ package sdp.proxy.fetch;
 
 import java.time.InstantSource;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.RejectedExecutionException;
 import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
 import sdp.common.caching.StoredResponse;
+import sdp.common.net.Refusals;
 import sdp.common.net.Reply;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.mesh.Mesh;
@@ -24,7 +24,7 @@ public record Fetcher(InstantSource clock, Store store, Flights flights, OriginC
      */
     public CompletableFuture<Fetched> fetch(Wanted wanted, @Nullable StoredObject stale) {
         if (flights.memory().isOverdrawn()) {
-            return CompletableFuture.failedFuture(new RejectedExecutionException("too many bodies are in transit"));
+            return CompletableFuture.failedFuture(Refusals.overload("the bodies in transit fill this proxy's memory"));
         }
         return new Fetch(this, wanted, stale).run();
     }

@@ -108,7 +108,10 @@ public final class OriginClient {
                             Protocol.HEADER,
                             identity.sign(sdp.toField(), wanted.target().path()));
         }
-        return outbound.send(
-                new Call(method, wanted.target(), sent).reach(wanted.reach()).onInterim(wanted.interim()));
+        // Ranges are asked for here only on behalf of a response that is under way.
+        return outbound.send(new Call(method, wanted.target(), sent)
+                .reach(wanted.reach())
+                .onInterim(wanted.interim())
+                .continuing(headers.contains(HttpHeader.RANGE)));
     }
 }

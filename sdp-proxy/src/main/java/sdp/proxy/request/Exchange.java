@@ -17,6 +17,7 @@ import sdp.common.caching.Preconditions;
 import sdp.common.caching.Reuse;
 import sdp.common.caching.StoredResponse;
 import sdp.common.net.Reach;
+import sdp.common.net.Refusals;
 import sdp.common.net.Relay;
 import sdp.common.net.Reply;
 import sdp.common.wire.ObjectKey;
@@ -245,8 +246,10 @@ final class Exchange {
     }
 
     private void failed(Throwable error, @Nullable StoredObject stale) {
-        if (client.response().isCommitted()
-                || !standIn(stale, path.settings().staleIfUnreachable.toMillis())) {
+        long unasked = Refusals.isOverload(error)
+                ? 0
+                : path.settings().staleIfUnreachable.toMillis();
+        if (client.response().isCommitted() || !standIn(stale, unasked)) {
             fail(error);
         }
     }

@@ -16,7 +16,7 @@ public enum Outcome {
     FROM_ORIGIN,
     /** The proxy declined the request itself. */
     REFUSED,
-    /** The origin could not be reached. */
+    /** The origin could not be reached, or overload kept the proxy from asking it. */
     FAILED;
 
     static Outcome of(Source source) {

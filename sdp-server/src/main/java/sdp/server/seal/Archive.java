@@ -3,7 +3,6 @@ package sdp.server.seal;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -108,23 +107,35 @@ public final class Archive implements AutoCloseable {
     /** Shows every record to a visitor, a few at a time, so that other reads go on meanwhile. */
     CompletableFuture<Void> forEach(Consumer<Found> visitor) {
         AtomicInteger nextSlot = new AtomicInteger();
-        return Futures.repeat(() -> visit(nextSlot.getAndAdd(SLOTS_PER_TURN), visitor));
+        return Futures.repeat(() -> visitFrom(nextSlot.getAndAdd(SLOTS_PER_TURN), visitor));
     }
 
     /** Positions are taken as a task is queued: so their writes come before it, and any that reuse them after. */
-    private synchronized CompletableFuture<Boolean> visit(int firstSlot, Consumer<Found> visitor) {
+    private synchronized CompletableFuture<Boolean> visitFrom(int firstSlot, Consumer<Found> visitor) {
         int end = Math.min(index.slots(), firstSlot + SLOTS_PER_TURN);
-        long[] positions = IntStream.range(firstSlot, end)
-                .mapToLong(index::positionAt)
-                .filter(position -> position != ArchiveIndex.NOWHERE)
-                .toArray();
+        long[] positions =
+                IntStream.range(firstSlot, end).mapToLong(index::positionAt).toArray();
         return CompletableFuture.supplyAsync(
                 () -> {
-                    Arrays.stream(positions)
-                            .forEach(position -> readAt(position).ifPresent(visitor));
+                    for (int i = 0; i < positions.length; i++) {
+                        visit(firstSlot + i, positions[i], visitor);
+                    }
                     return end < index.slots();
                 },
                 thread);
+    }
+
+    /** A record that cannot be shown is dropped: the fault may pass, and the visitor may have wanted it removed. */
+    private void visit(int slot, long position, Consumer<Found> visitor) {
+        if (position != ArchiveIndex.NOWHERE) {
+            readAt(position).ifPresentOrElse(visitor, () -> forgetSlot(slot, position));
+        }
+    }
+
+    private synchronized void forgetSlot(int slot, long position) {
+        if (index.positionAt(slot) == position) {
+            index.clear(slot);
+        }
     }
 
     public synchronized long usedBytes() {

@@ -57,9 +57,13 @@ final class ArchiveIndex {
         int first = bucket(key);
         for (int slot = first; slot < first + BUCKET_SLOTS; slot++) {
             if (belongsTo(key, slot)) {
-                slots[slot] = EMPTY;
+                clear(slot);
             }
         }
+    }
+
+    void clear(int slot) {
+        slots[slot] = EMPTY;
     }
 
     int slots() {

@@ -18,13 +18,14 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.body.MemoryBudget;
 import sdp.common.body.Spool;
 import sdp.common.body.SpoolFile;
+import sdp.common.settings.Heap;
 
 /**
  * The bodies that the shim is reading or has read lately, so that it can send one again without asking the origin.
  * Memory and disk each have a budget, and the least recently used body goes first.
  */
 public final class Bodies implements AutoCloseable {
-    private static final long KEPT_IN_MEMORY = 32L << 20;
+    private static final long KEPT_IN_MEMORY = Heap.fit(32 << 20);
     private static final int MAX_FILES = 256;
     private static final int BYTES_PER_BODY = 512;
 

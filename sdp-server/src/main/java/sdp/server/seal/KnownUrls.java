@@ -4,9 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -21,9 +24,13 @@ import sdp.common.wire.Sha256;
 final class KnownUrls {
     private static final int BYTES_PER_VERSION = 1850;
     private static final int BYTES_PER_HEADER = 130;
+    private static final long DISK_PATIENCE_MILLIS = 2000;
 
     private final Cache<ObjectKey, List<Version>> memory;
     private final Archive archive;
+
+    /** The tests of purges under way. What they cover stays in the archive, where they will find it. */
+    private final Collection<Predicate<String>> purges = new CopyOnWriteArrayList<>();
 
     KnownUrls(long memoryBytes, Archive archive) {
         this.archive = archive;
@@ -66,19 +73,26 @@ final class KnownUrls {
         return Objects.requireNonNullElse(memory.policy().getIfPresentQuietly(key), List.of());
     }
 
-    /** Done at once unless the archive has to be read. */
+    /** Done at once unless the archive has to be read. If that takes too long, the URL counts as unknown. */
     CompletableFuture<List<Version>> find(ObjectKey key) {
         List<Version> all = inMemory(key);
         if (!all.isEmpty()) {
             return CompletableFuture.completedFuture(all);
         }
-        return archive.read(key).thenApply(found -> found.map(this::recall).orElse(List.of()));
+        return archive.read(key)
+                .thenApply(found -> found.map(this::recall).orElse(List.of()))
+                .completeOnTimeout(List.of(), DISK_PATIENCE_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     private List<Version> recall(Archive.Found found) {
         List<Version> unpacked = PackedVersions.unpack(found.bytes());
-        List<Version> all =
-                memory.asMap().computeIfAbsent(found.key(), key -> archive.stillHas(found) ? unpacked : null);
+        String url = unpacked.get(0).url();
+        List<Version> all = memory.asMap()
+                .computeIfAbsent(
+                        found.key(),
+                        key -> purges.stream().noneMatch(covers -> covers.test(url)) && archive.stillHas(found)
+                                ? unpacked
+                                : null);
         return Objects.requireNonNullElse(all, List.of());
     }
 
@@ -95,16 +109,18 @@ final class KnownUrls {
         memory.asMap().computeIfPresent(key, (same, all) -> all);
     }
 
-    /** Shows a visitor the versions of every URL that passes a test. It sees some twice unless it removes them. */
-    CompletableFuture<Void> forEach(Predicate<String> url, Consumer<List<Version>> visitor) {
+    /** Has {@code forget} remove every URL that passes a test, given its versions. */
+    CompletableFuture<Void> purge(Predicate<String> covers, Consumer<List<Version>> forget) {
+        purges.add(covers);
         memory.asMap().values().stream()
-                .filter(all -> url.test(all.get(0).url()))
-                .forEach(visitor);
+                .filter(all -> covers.test(all.get(0).url()))
+                .forEach(forget);
         return archive.forEach(found -> {
-            if (url.test(PackedVersions.url(found.bytes())) && archive.stillHas(found)) {
-                visitor.accept(PackedVersions.unpack(found.bytes()));
-            }
-        });
+                    if (covers.test(PackedVersions.url(found.bytes())) && archive.stillHas(found)) {
+                        forget.accept(PackedVersions.unpack(found.bytes()));
+                    }
+                })
+                .whenComplete((done, failure) -> purges.remove(covers));
     }
 
     long countInMemory() {

@@ -5,6 +5,7 @@ import java.security.KeyPair;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import org.eclipse.jetty.http.HttpFields;
 import sdp.common.async.Futures;
 import sdp.common.caching.StoredResponse;
 import sdp.common.wire.PieceHashes;
@@ -64,6 +65,10 @@ public final class Version {
 
     long requestedAtNanos() {
         return requestedAtNanos;
+    }
+
+    public boolean isSelectedBy(HttpFields request) {
+        return head.variant().equals(response().variantFor(request));
     }
 
     /** Whether the origin was asked after a given moment, so that its answer holds for a request made then. */

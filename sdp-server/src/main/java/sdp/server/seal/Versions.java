@@ -61,7 +61,7 @@ public final class Versions {
     /** The one of a URL's versions that a request selects. */
     public static @Nullable Version select(List<Version> all, HttpFields request) {
         for (Version version : all) {
-            if (version.head().variant().equals(version.response().variantFor(request))) {
+            if (version.isSelectedBy(request)) {
                 return version;
             }
         }
@@ -139,7 +139,7 @@ public final class Versions {
             forgotten.accept(version);
         });
         if (purge.site() == null || purge.prefix()) {
-            return known.forEach(purge::covers, forget);
+            return known.purge(purge::covers, forget);
         }
         ObjectKey key = ObjectKey.of(purge.site() + purge.path());
         return known.find(key).thenAccept(all -> {

@@ -42,7 +42,7 @@ function tiles({ requests, replies, bytesSaved, bytesSent, thresholdBytes, load,
     tile("Requests", count(total), `${counted(replies.list, "list")}, ${counted(objects, "object")}, ${count(replies.unchanged)} unchanged`,
       meter([[replies.list, "var(--peers)"], [objects, "var(--origin)"], [replies.unchanged, "var(--memory)"]], total)),
     tile("Size threshold", bytes(thresholdBytes), `Falls as the load rises, now ${percent(load, 1)}`, meter([[load, "var(--origin)"]], 1)),
-    tile("Active proxies", count(activeProxies), `${counted(tableEntries, "entry", "entries")} for ${counted(knownUrls, "URL")}`),
+    tile("Active proxies", count(activeProxies), `${counted(tableEntries, "entry", "entries")}; ${counted(knownUrls, "URL")} in memory`),
   ];
 }
 

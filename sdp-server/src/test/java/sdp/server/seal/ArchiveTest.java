@@ -98,6 +98,20 @@ class ArchiveTest {
     }
 
     @Test
+    void aRecordThatAVisitorCouldNotBeShownDoesNotComeBack() throws IOException {
+        archive.add(key(1), record(1));
+        assertThat(read(1)).isPresent();
+        file.truncate(0);
+
+        archive.forEach(found -> {
+                    throw new AssertionError("there is nothing to read");
+                })
+                .join();
+
+        assertThat(archive.has(key(1))).isFalse();
+    }
+
+    @Test
     void withNoRoomOrNoFileNothingIsKept() {
         for (Archive useless : List.of(new Archive(folder, 0), new Archive(folder.resolve("missing"), RING))) {
             try (useless) {

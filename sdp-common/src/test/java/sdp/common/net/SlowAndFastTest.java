@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 import sdp.common.async.Futures;
 import sdp.common.body.Streams;
 
-class PacingTest {
+class SlowAndFastTest {
     @Test
     void theIdleTimeOutSparesAClientThatHasReadAndEndsOneThatHasNot() throws IOException {
         try (ServerSocketChannel port = ServerSocketChannel.open().bind(new InetSocketAddress(Scenario.LOOPBACK, 0));
