@@ -18,6 +18,8 @@ import urllib.request
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 CONFIGS = pathlib.Path(__file__).resolve().parent
+# The fastest settings found for loopback, where copying beats sendfile.
+NGINX_TUNING = "sendfile off; output_buffers 2 256k; proxy_buffer_size 16k; proxy_buffers 8 16k;"
 
 
 def program(name):
@@ -130,11 +132,11 @@ class Bed(contextlib.ExitStack):
     def origin(self, core):
         return self.nginx(f"root {self.site}; expires 1d;", core)
 
-    def nginx_relay(self, origin, core):
-        return self.nginx("proxy_pass http://origin;", core, origin.port)
+    def nginx_relay(self, origin, core, tuning=""):
+        return self.nginx(f"proxy_pass http://origin; {tuning}", core, origin.port)
 
-    def nginx_cache(self, origin, core):
-        return self.nginx("proxy_pass http://origin; proxy_cache cache;", core, origin.port)
+    def nginx_cache(self, origin, core, tuning=""):
+        return self.nginx(f"proxy_pass http://origin; proxy_cache cache; {tuning}", core, origin.port)
 
     def squid(self, origin, core):
         folder, port, config = self.configured("squid.conf", origin=origin.port)
