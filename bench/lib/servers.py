@@ -82,6 +82,10 @@ class Daemon(Server):
         command = [program("jcmd"), str(self.process.pid), "GC.class_histogram"]
         return int(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[-1])
 
+    def collecting_seconds(self):
+        command = [program("jstat"), "-gcutil", str(self.process.pid)]
+        return float(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[-1])
+
     def usage(self):
         process = pathlib.Path(f"/proc/{self.process.pid}")
         resident = re.search(r"VmRSS:\s+(\d+)", (process / "status").read_text())[1]

@@ -46,7 +46,7 @@ public final class NetworkSettings {
             paramLabel = "TIME",
             converter = Durations.class,
             description =
-                    "How long that line may stand still, or keep growing, before requests get a 503 (default: 5s).")
+                    "How long the line for an origin may stand still or keep growing before a 503 (default: 5s).")
     public Duration queueTimeout = Duration.ofSeconds(5);
 
     @Option(
