@@ -45,8 +45,7 @@ public final class NetworkSettings {
             names = "--queue-timeout",
             paramLabel = "TIME",
             converter = Durations.class,
-            description =
-                    "How long the line for an origin may stand still or keep growing before a 503 (default: 5s).")
+            description = "How long the line for an origin may stand still or keep growing before a 503 (default: 5s).")
     public Duration queueTimeout = Duration.ofSeconds(5);
 
     @Option(
