@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,6 +20,8 @@ import sdp.common.body.BufferShare;
 import sdp.common.body.Streams;
 
 class OverloadTest extends Scenario {
+    private final List<Wire> silent = new ArrayList<>();
+
     @BeforeEach
     void allowOneRequestAtATime() {
         settings.maxPending = 1;
@@ -128,6 +131,27 @@ class OverloadTest extends Scenario {
 
         replies.forEach(Reply::abort);
         await().until(() -> share.bytes() == 64 << 10);
+    }
+
+    /** When requests follow each other closely the pool may open a spare connection, and then use either. */
+    @Override
+    Wire asked() throws IOException {
+        origin.setSoTimeout(1);
+        await().pollInSameThread()
+                .pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(1))
+                .ignoreException(SocketTimeoutException.class)
+                .until(() -> {
+                    if (silent.stream().anyMatch(Wire::hasInput)) {
+                        return true;
+                    }
+                    silent.add(accept());
+                    return false;
+                });
+        Wire upstream = silent.stream().filter(Wire::hasInput).findFirst().orElseThrow();
+        silent.remove(upstream);
+        upstream.head();
+        return upstream;
     }
 
     private CompletableFuture<Reply> send() {
