@@ -56,9 +56,9 @@ final class StatusText {
                         .collect(Collectors.joining(", ")));
         line(
                 "Cache",
-                "%s objects; memory %s of %s; disk %s of %s"
+                "%s; memory %s of %s; disk %s of %s"
                         .formatted(
-                                count("/store/objects"),
+                                count("/store/objects", "object", "objects"),
                                 size("/store/memoryBytes"),
                                 size("/store/memoryCapacity"),
                                 size("/store/diskBytes"),
@@ -81,8 +81,11 @@ final class StatusText {
                         + Text.percent(status.path("load").asDouble()) + " load");
         line(
                 "Proxy Table",
-                "%s entries, %s URLs in memory, %s active proxies"
-                        .formatted(count("/tableEntries"), count("/knownUrls"), count("/activeProxies")));
+                "%s, %s in memory, %s"
+                        .formatted(
+                                count("/tableEntries", "entry", "entries"),
+                                count("/knownUrls", "URL", "URLs"),
+                                count("/activeProxies", "active proxy", "active proxies")));
     }
 
     private static String share(long part, long whole) {
@@ -109,8 +112,8 @@ final class StatusText {
         return status.at(pointer).asLong();
     }
 
-    private String count(String pointer) {
-        return Text.count(number(pointer));
+    private String count(String pointer, String one, String many) {
+        return Text.count(number(pointer)) + " " + (number(pointer) == 1 ? one : many);
     }
 
     private String size(String pointer) {

@@ -43,8 +43,7 @@ class CommandsIT extends Scenario {
         }
         await().until(() -> new AdminApi(proxy.address("admin")).number("/requests/memory_hit") == 3);
 
-        assertThat(sdp(0, "status", "--admin", admins).out())
-                .contains("memory hit 3, from origin 1", "1 active proxies");
+        assertThat(sdp(0, "status", "--admin", admins).out()).contains("memory hit 3, from origin 1", "1 active proxy");
         assertThat(sdp(0, "purge", url, "--admin", admins).out())
                 .matches("shim at .*: purged 1 object\nproxy at .*: purged 1 object\n");
         assertThat(sdp(1, "status", "--admin", Addresses.format(origin.address()))
