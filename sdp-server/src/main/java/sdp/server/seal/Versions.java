@@ -1,8 +1,5 @@
 package sdp.server.seal;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.nio.ByteBuffer;
 import java.security.KeyPair;
 import java.util.List;
 import java.util.Optional;
@@ -22,7 +19,6 @@ import sdp.common.net.Reply;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Pieces;
 import sdp.common.wire.SealedHead;
-import sdp.common.wire.Sha256;
 import sdp.common.wire.SiteKey;
 
 /** The latest version of each variant of each URL that the shim has read, within budgets of memory and disk. */
@@ -80,7 +76,7 @@ public final class Versions {
         String validator = response.headers().get(HttpHeader.ETAG) + " "
                 + response.headers().get(HttpHeader.LAST_MODIFIED);
         String identity = response.hasValidator() ? validator + " " + size : Long.toString(requestedAtNanos);
-        int id = ByteBuffer.wrap(Sha256.of(identity.getBytes(UTF_8))).getInt();
+        int id = (int) (ObjectKey.of(identity).high() >>> Integer.SIZE);
         return put(new Version(url, head, new Intake(reply, head, bodies), id, requestedAtNanos));
     }
 

@@ -7,8 +7,8 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The Proxy Table's entries, found by object and ordered by when they were added or renewed. There may be millions, so an entry is an index into
- * parallel arrays, which grow as needed. Not thread-safe.
+ * The Proxy Table's entries, found by object and ordered by when they were added or renewed. There may be millions, so
+ * an entry is an index into parallel arrays, which grow as needed. Not thread-safe.
  */
 final class Entries {
     /** What the arrays take for each entry. */
