@@ -6,7 +6,7 @@
   <parent>
     <groupId>sdp</groupId>
     <artifactId>sdp-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>sdp-cli</artifactId>
   <description>Commands and wiring; builds the one jar</description>
@@ -44,7 +44,7 @@
                     <exclude>META-INF/MANIFEST.MF</exclude>
                   </excludes>
                 </filter>
-                <!-- Only its Ed25519 is used, and not as a provider; its signature would not hold for this jar. -->
+                <!-- Only its Ed25519, PEM and ASN.1 are used, and not as a provider; its signature would not hold for this jar. -->
                 <filter>
                   <artifact>org.bouncycastle:*</artifact>
                   <excludes>
@@ -73,9 +73,112 @@
                   <manifestEntries>
                     <Implementation-Version>${project.version}</Implementation-Version>
                     <Multi-Release>true</Multi-Release>
+                    <!-- For OutOfMemoryExit. -->
+                    <Add-Opens>java.base/java.lang.ref</Add-Opens>
                   </manifestEntries>
                 </transformer>
               </transformers>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- The Debian package. It comes after the jar that it holds. -->
+      <plugin>
+        <groupId>org.vafer</groupId>
+        <artifactId>jdeb</artifactId>
+        <version>1.14</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>jdeb</goal>
+            </goals>
+            <configuration>
+              <deb>${project.build.directory}/sdp.deb</deb>
+              <attach>false</attach>
+              <controlDir>${project.basedir}/../deploy/debian/control</controlDir>
+              <dataSet>
+                <data>
+                  <type>file</type>
+                  <src>${project.build.directory}/sdp.jar</src>
+                  <dst>/usr/share/sdp/sdp.jar</dst>
+                  <mapper>
+                    <type>perm</type>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/../deploy/launcher</src>
+                  <dst>/usr/share/sdp/sdp</dst>
+                  <mapper>
+                    <type>perm</type>
+                    <filemode>755</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>link</type>
+                  <linkName>/usr/bin/sdp</linkName>
+                  <linkTarget>../share/sdp/sdp</linkTarget>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}/../deploy/settings</src>
+                  <mapper>
+                    <type>perm</type>
+                    <prefix>/etc/sdp</prefix>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}/../deploy/systemd</src>
+                  <includes>*.service</includes>
+                  <mapper>
+                    <type>perm</type>
+                    <prefix>/lib/systemd/system</prefix>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/../deploy/systemd/sysusers.conf</src>
+                  <dst>/usr/lib/sysusers.d/sdp.conf</dst>
+                  <mapper>
+                    <type>perm</type>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/../deploy/debian/logrotate</src>
+                  <dst>/etc/logrotate.d/sdp</dst>
+                  <mapper>
+                    <type>perm</type>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}/..</src>
+                  <includes>README.md,docs/**</includes>
+                  <mapper>
+                    <type>perm</type>
+                    <prefix>/usr/share/doc/sdp</prefix>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}/../deploy</src>
+                  <includes>apache/*,balancer/*,squid/*</includes>
+                  <mapper>
+                    <type>perm</type>
+                    <prefix>/usr/share/sdp</prefix>
+                    <filemode>644</filemode>
+                  </mapper>
+                </data>
+              </dataSet>
             </configuration>
           </execution>
         </executions>

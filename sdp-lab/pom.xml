@@ -6,7 +6,7 @@
   <parent>
     <groupId>sdp</groupId>
     <artifactId>sdp-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>sdp-lab</artifactId>
   <description>Experiments: traces and replay, simulators, the live comparison and reports</description>
@@ -25,4 +25,35 @@
       <artifactId>HdrHistogram</artifactId>
     </dependency>
   </dependencies>
+
+  <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <!-- The benchmark starts its daemons as users do. -->
+      <resource>
+        <directory>../deploy</directory>
+        <includes>
+          <include>launcher</include>
+        </includes>
+        <targetPath>sdp/lab/live/rig</targetPath>
+      </resource>
+    </resources>
+  </build>
+
+  <profiles>
+    <!-- The tests on real logs are a suite apart, since the repository does not hold the logs. -->
+    <profile>
+      <id>without-real-logs</id>
+      <activation>
+        <property>
+          <name>!env.SDP_TRACES</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups>real-logs</excludedGroups>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -6,10 +6,15 @@
   <parent>
     <groupId>sdp</groupId>
     <artifactId>sdp-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>sdp-tests</artifactId>
   <description>Black-box tests of the built jar</description>
+
+  <properties>
+    <!-- These tests spend half of their time waiting for daemons and timers, so two run at once. -->
+    <forkCount>2</forkCount>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -23,6 +28,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <version>1.5.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>io.fabric8</groupId>
       <artifactId>kubernetes-model-apps</artifactId>
       <version>7.9.0</version>
@@ -31,6 +42,12 @@
     <dependency>
       <groupId>com.fasterxml.jackson.dataformat</groupId>
       <artifactId>jackson-dataformat-yaml</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer</artifactId>
+      <version>0.30.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

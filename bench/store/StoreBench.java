@@ -23,7 +23,7 @@ import sdp.proxy.store.Metadata;
 import sdp.proxy.store.Store;
 import sdp.proxy.store.StoreSettings;
 import sdp.proxy.store.StoredObject;
-import sdp.proxy.store.TieredStore;
+import sdp.proxy.store.tiered.TieredStore;
 
 /** One phase of the store's benchmark in each process. The script beside it runs them in order. */
 public final class StoreBench {

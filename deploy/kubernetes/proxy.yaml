@@ -4,12 +4,19 @@ kind: DaemonSet
 metadata:
   name: sdp-proxy
 spec:
+  # The Service sends only to the node's own proxy, so the new one must be ready before the old one stops.
+  updateStrategy:
+    type: RollingUpdate
+    rollingUpdate: {maxSurge: 1, maxUnavailable: 0}
   selector:
     matchLabels: {app.kubernetes.io/name: sdp-proxy}
   template:
     metadata:
       labels: {app.kubernetes.io/name: sdp-proxy}
     spec:
+      # For the same reason, a node with a taint needs a proxy like any other.
+      tolerations:
+        - operator: Exists
       automountServiceAccountToken: false
       # Kubernetes would otherwise set SDP_* variables for the services here, and SDP reads those as options.
       enableServiceLinks: false
@@ -35,6 +42,10 @@ spec:
           livenessProbe:
             exec: {command: [/opt/sdp/healthcheck]}
             timeoutSeconds: 4
+          # Nodes go on sending to a pod for a moment after it is told to stop.
+          lifecycle:
+            preStop:
+              exec: {command: [sleep, "5"]}
           resources:
             requests: {cpu: 100m, memory: 512Mi}
             limits: {memory: 768Mi}

@@ -38,6 +38,10 @@ spec:
           livenessProbe:
             exec: {command: [/opt/sdp/healthcheck]}
             timeoutSeconds: 4
+          # Nodes go on sending to a pod for a moment after it is told to stop.
+          lifecycle:
+            preStop:
+              exec: {command: [sleep, "5"]}
           resources:
             requests: {cpu: 100m, memory: 512Mi}
             limits: {memory: 768Mi}

@@ -1,4 +1,4 @@
-# One image for every host of the testbed: SDP and its Java, Apache, Squid and curl.
+# One image for every host of the testbed: SDP and its Java, Apache, Squid, curl and systemd.
 ARG TOOLS_IMAGE=debian:bookworm-slim
 
 FROM ${TOOLS_IMAGE}

@@ -19,7 +19,8 @@ services:
   # The clients, and the emulated links that all traffic between the other hosts crosses.
   driver:
     <<: *host
-    entrypoint: [java, -Djava.io.tmpdir=/testbed/tmp, -jar, /opt/sdp/sdp.jar, bench, --containers, /testbed]
+    environment: {JAVA_OPTS: -Djava.io.tmpdir=/testbed/tmp}
+    entrypoint: [/opt/sdp/sdp, bench, --containers, /testbed]
 
 networks:
   default:

@@ -14,13 +14,16 @@ import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.URI;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
-import sdp.common.net.Addresses;
-import sdp.common.settings.UserError;
+import sdp.common.address.Addresses;
+import sdp.common.base.UserError;
+import sdp.common.daemon.Reloaded;
+import sdp.proxy.doctor.Finding;
 
 /** A running daemon, reached through its admin port. */
 record AdminClient(String address, JsonNode status) {
@@ -29,7 +32,7 @@ record AdminClient(String address, JsonNode status) {
     private static final Duration PATIENCE = Duration.ofSeconds(20);
 
     /** A prefix purge reads the whole cache folder. */
-    private static final Duration PURGE_PATIENCE = Duration.ofMinutes(10);
+    private static final Duration ACTION_PATIENCE = Duration.ofMinutes(10);
 
     /** Empty if nothing listens there. */
     static Optional<AdminClient> find(InetSocketAddress admin) {
@@ -56,9 +59,24 @@ record AdminClient(String address, JsonNode status) {
 
     /** Gives how many objects the daemon dropped. */
     long purge(String url, boolean prefix) {
+        return post("purge", Map.of("url", url, "prefix", prefix))
+                .path("purged")
+                .asLong();
+    }
+
+    Reloaded reload() {
+        return JSON.convertValue(post("reload", Map.of()), Reloaded.class);
+    }
+
+    /** What the proxy finds of a URL, or with null of the sites in recent use. */
+    List<Finding> examine(@Nullable String url) {
+        return List.of(JSON.convertValue(
+                post("doctor", url == null ? Map.of() : Map.of("url", url)).path("findings"), Finding[].class));
+    }
+
+    private JsonNode post(String route, Map<String, ?> fields) {
         try {
-            byte[] body = JSON.writeValueAsBytes(Map.of("url", url, "prefix", prefix));
-            return call(address, "purge", body, PURGE_PATIENCE).path("purged").asLong();
+            return call(address, route, JSON.writeValueAsBytes(fields), ACTION_PATIENCE);
         } catch (IOException e) {
             throw noAnswer(address, e);
         }
@@ -85,7 +103,7 @@ record AdminClient(String address, JsonNode status) {
             String answer = input == null ? "" : new String(input.readNBytes(MAX_ANSWER_BYTES), UTF_8);
             if (code != HttpStatus.OK_200) {
                 String reason = answer.lines().findFirst().orElse("");
-                throw new UserError("%s answered %s: %.200s%s"
+                throw new UserError("%s answered %s: %.400s%s"
                         .formatted(
                                 address, code, reason, body == null ? " (is it an admin port, and open to you?)" : ""));
             }

@@ -6,8 +6,9 @@ import java.util.List;
 import java.util.function.Consumer;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
-import sdp.common.net.Addresses;
-import sdp.common.settings.UserError;
+import sdp.common.address.Addresses;
+import sdp.common.base.UserError;
+import sdp.common.settings.Options;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimSettings;
 
@@ -28,9 +29,19 @@ final class AdminOption {
      * first, so that a purged proxy cannot be handed the old version again.
      */
     void forEachDaemon(Consumer<AdminClient> action) {
+        forEach(List.of(new ShimSettings().admin, new ProxySettings().admin), action);
+    }
+
+    void forEachProxy(Consumer<AdminClient> action) {
+        forEach(List.of(new ProxySettings().admin), daemon -> {
+            UserError.unless(daemon.role().equals("proxy"), daemon.address() + " is a shim; give a proxy's admin port");
+            action.accept(daemon);
+        });
+    }
+
+    private void forEach(List<InetSocketAddress> defaults, Consumer<AdminClient> action) {
         boolean searching = given == null || given.isEmpty();
-        List<InetSocketAddress> ports =
-                searching ? List.of(new ShimSettings().admin, new ProxySettings().admin) : given;
+        List<InetSocketAddress> ports = searching ? defaults : given;
         List<String> silent = new ArrayList<>();
         List<String> failures = new ArrayList<>();
         for (InetSocketAddress port : ports) {
@@ -42,7 +53,7 @@ final class AdminOption {
         }
         if (searching ? silent.size() == ports.size() : !silent.isEmpty()) {
             failures.add("no daemon is listening at " + String.join(" or ", silent)
-                    + (searching ? "; name its admin port with --admin" : ""));
+                    + (searching ? "; start it, or name its admin port with --admin" : ""));
         }
         if (!failures.isEmpty()) {
             throw new UserError(String.join("; ", failures));
@@ -52,8 +63,8 @@ final class AdminOption {
     /** Also takes the status page's URL, as pasted from a browser. */
     static final class Address implements ITypeConverter<InetSocketAddress> {
         @Override
-        public InetSocketAddress convert(String text) {
-            return new Addresses.Converter().convert(text.replaceAll("^http://|/$", ""));
+        public InetSocketAddress convert(String text) throws Exception {
+            return Options.converter(Addresses::parse).convert(text.replaceAll("^http://|/$", ""));
         }
     }
 }

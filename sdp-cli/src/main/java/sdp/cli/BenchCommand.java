@@ -9,15 +9,10 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
-import sdp.common.settings.Durations;
 import sdp.lab.live.Bench;
 import sdp.lab.live.BenchReport;
 import sdp.lab.live.Series;
@@ -28,7 +23,6 @@ import sdp.lab.live.rig.Setup;
 import sdp.lab.live.rig.Squids;
 import sdp.lab.report.HtmlReport;
 import sdp.lab.report.OutputFormat;
-import sdp.lab.report.Progress;
 
 /** {@code sdp bench}. */
 @Command(
@@ -36,17 +30,13 @@ import sdp.lab.report.Progress;
         sortOptions = false,
         abbreviateSynopsis = true,
         description = "Compares SDP with plain caching and with Squid, on emulated links, checking every byte.")
-final class BenchCommand implements Callable<Integer> {
+final class BenchCommand extends Subcommand {
     enum Kind {
         LOG,
         PAGES,
         CROWD,
         FAULT
     }
-
-    @Spec
-    @SuppressWarnings("NullAway.Init")
-    private CommandSpec command;
 
     @Option(
             names = "--workload",
@@ -77,9 +67,8 @@ final class BenchCommand implements Callable<Integer> {
     @Option(
             names = "--warm-up",
             paramLabel = "TIME",
-            converter = Durations.class,
-            description = "Unmeasured load on other URLs before each run, in every mode; 0 for none (default: 5s).")
-    private Duration warmUp = Duration.ofSeconds(5);
+            description = "Unmeasured load on other URLs before each run, in every mode (default: 0).")
+    private Duration warmUp = Duration.ZERO;
 
     @Option(names = "--repeats", paramLabel = "N", description = "Runs of each mode (default: ${DEFAULT-VALUE}).")
     private int repeats = 1;
@@ -116,7 +105,7 @@ final class BenchCommand implements Callable<Integer> {
     private @Nullable Path jsonFile;
 
     @Override
-    public Integer call() throws IOException, InterruptedException {
+    void run() throws IOException, InterruptedException {
         Bench bench = checkedBench();
         List<Mode> compared = List.copyOf(modes);
         List<Series> results = new ArrayList<>();
@@ -130,8 +119,7 @@ final class BenchCommand implements Callable<Integer> {
                     });
         }
         BenchReport report = bench.report(results);
-        command.commandLine().getOut().print(report.render(format));
-        command.commandLine().getOut().flush();
+        print(report.render(format));
         if (reportFile != null) {
             report.html().write(reportFile);
         }
@@ -139,14 +127,13 @@ final class BenchCommand implements Callable<Integer> {
             Files.writeString(jsonFile, report.render(OutputFormat.JSON));
         }
         report.requireNoFailures();
-        return CommandLine.ExitCode.OK;
     }
 
     private Launcher launcher() {
         if (containers != null) {
-            return Launcher.inContainers(containers, Main.class, javaOptions);
+            return Launcher.inContainers(containers, javaOptions);
         }
-        return processes ? Launcher.asProcesses(Main.class, javaOptions) : Launcher.inThisJvm();
+        return processes ? Launcher.asProcesses(javaOptions) : Launcher.inThisJvm();
     }
 
     /** In the enum's order, so that a log that cannot be read is found before anything has run. */
@@ -179,11 +166,6 @@ final class BenchCommand implements Callable<Integer> {
             limits.require(jsonFile.toString().matches("(?i).*\\.json"), "--json must name a .json file");
             HtmlReport.checkWritable(jsonFile);
         }
-        return new Bench(
-                setup,
-                connections,
-                warmUp,
-                repeats,
-                new Progress(command.commandLine().getErr()));
+        return new Bench(setup, connections, warmUp, repeats, progress());
     }
 }

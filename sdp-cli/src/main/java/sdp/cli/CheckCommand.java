@@ -4,10 +4,11 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
-import sdp.common.net.Network;
-import sdp.common.net.NetworkSettings;
+import sdp.common.gateway.site.Accounts;
 import sdp.common.settings.Configuration;
 import sdp.common.settings.MeshKeySettings;
+import sdp.common.settings.NetworkSettings;
+import sdp.common.transport.Network;
 import sdp.lab.report.Text;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimSettings;
@@ -28,7 +29,7 @@ final class CheckCommand {
             abbreviateSynopsis = true,
             description = "Takes what 'sdp proxy' takes.")
     void proxy(@Mixin ConfigOption config, @Mixin ProxySettings settings) {
-        print(config.complete(settings, ProxySettings::new, settings::check), settings.network, settings.mesh.key);
+        print(config.complete(settings, ProxySettings::new), settings.network, settings.mesh.key);
     }
 
     @Command(
@@ -37,7 +38,9 @@ final class CheckCommand {
             abbreviateSynopsis = true,
             description = "Takes what 'sdp server' takes.")
     void server(@Mixin ConfigOption config, @Mixin ShimSettings settings) {
-        print(config.complete(settings, ShimSettings::new, settings::check), settings.network, settings.meshKey);
+        Configuration configuration = config.complete(settings, ShimSettings::new);
+        settings.sites.forEach(Accounts::of);
+        print(configuration, settings.network, settings.meshKey);
     }
 
     /** Reads the key and PEM files as the daemon would, but opens no port. */

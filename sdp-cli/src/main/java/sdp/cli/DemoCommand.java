@@ -5,14 +5,10 @@ import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 import sdp.lab.live.Bench;
 import sdp.lab.live.BenchReport;
 import sdp.lab.live.Series;
@@ -31,16 +27,12 @@ import sdp.lab.report.Progress;
 @Command(
         name = "demo",
         description = "Runs a site and eight proxies on this machine, with plain caching and then with SDP.")
-final class DemoCommand implements Callable<Integer> {
+final class DemoCommand extends Subcommand {
     /** A quarter of the benchmark's file, which would keep plain caching busy for over half a minute. */
     private static final long CROWD_FILE_BYTES = 5 << 20;
 
     private static final Duration WARM_UP = Duration.ofSeconds(1);
     private static final List<Mode> MODES = List.of(Mode.PLAIN, Mode.SDP);
-
-    @Spec
-    @SuppressWarnings("NullAway.Init")
-    private CommandSpec command;
 
     @Option(names = "--format", paramLabel = "FORMAT", description = "text, json or csv (default: text).")
     private OutputFormat format = OutputFormat.TEXT;
@@ -49,11 +41,11 @@ final class DemoCommand implements Callable<Integer> {
     private boolean keepRunning;
 
     @Override
-    public Integer call() throws IOException, InterruptedException {
+    void run() throws IOException, InterruptedException {
         PrintWriter out = command.commandLine().getOut();
         PrintWriter err = command.commandLine().getErr();
         Setup setup = new Setup(Links.DEFAULT, Launcher.inThisJvm(), List.of(), List.of());
-        Bench bench = new Bench(setup, Driver.USUAL_CONNECTIONS, WARM_UP, 1, new Progress(err));
+        Bench bench = new Bench(setup, Driver.USUAL_CONNECTIONS, WARM_UP, 1, progress());
         WorkloadOptions defaults = new WorkloadOptions();
         Workload pages = defaults.pages();
         Workload crowd = defaults.crowd(CROWD_FILE_BYTES);
@@ -61,13 +53,11 @@ final class DemoCommand implements Callable<Integer> {
         List<Series> results = new ArrayList<>(bench.compare(pages, MODES));
         results.addAll(bench.compare(crowd, MODES));
         BenchReport report = bench.report(results);
-        out.print((format == OutputFormat.TEXT ? "\n" : "") + report.render(format));
-        out.flush();
+        print((format == OutputFormat.TEXT ? "\n" : "") + report.render(format));
         report.requireNoFailures();
         if (keepRunning) {
             serveUntilInterrupted(setup, pages, crowd, format == OutputFormat.TEXT ? out : err);
         }
-        return CommandLine.ExitCode.OK;
     }
 
     private static void serveUntilInterrupted(Setup setup, Workload pages, Workload crowd, PrintWriter out)

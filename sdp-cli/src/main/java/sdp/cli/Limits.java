@@ -1,11 +1,13 @@
 package sdp.cli;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.report.HtmlReport;
 import sdp.lab.report.Text;
 
@@ -44,6 +46,16 @@ record Limits(CommandSpec command) {
             HtmlReport.checkWritable(page);
         }
         return this;
+    }
+
+    /** Gives the result of a parser that throws an {@link IllegalArgumentException} to say what is wrong. */
+    @CanIgnoreReturnValue
+    <T> T valid(Supplier<T> parser) {
+        try {
+            return parser.get();
+        } catch (IllegalArgumentException e) {
+            throw new ParameterException(command.commandLine(), e.getMessage(), e);
+        }
     }
 
     Limits require(boolean holds, String otherwise) {

@@ -2,6 +2,7 @@ package sdp.cli;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -9,8 +10,12 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.UnmatchedArgumentException;
+import sdp.common.base.UserError;
+import sdp.common.settings.Options;
+import sdp.common.settings.Secrets;
 import sdp.common.settings.Spelling;
-import sdp.common.settings.UserError;
+import sdp.lab.live.link.Rate;
+import sdp.lab.replay.CacheSize;
 import sdp.lab.report.Text;
 
 /** The {@code sdp} program. It exits with 0 when done, 1 on failure and 2 on wrong usage. */
@@ -19,30 +24,46 @@ import sdp.lab.report.Text;
         description = "A cooperative HTTP cache: proxies fetch from each other what a shim at the origin vouches for.",
         mixinStandardHelpOptions = true,
         versionProvider = Main.Version.class,
-        scope = ScopeType.INHERIT,
-        subcommands = {
-            DemoCommand.class,
-            BenchCommand.class,
-            ServerCommand.class,
-            ProxyCommand.class,
-            CheckCommand.class,
-            StatusCommand.class,
-            PurgeCommand.class,
-            ReplayCommand.class,
-            AnalyzeCommand.class,
-            SimulateCommand.class,
-            CompletionCommand.class,
-            CommandLine.HelpCommand.class,
-        })
+        scope = ScopeType.INHERIT)
 public final class Main {
     private Main() {}
 
     public static void main(String[] args) {
-        System.exit(commandLine().execute(args));
+        System.exit(commandLine(args).execute(args));
     }
 
-    static CommandLine commandLine() {
+    /** Picocli inspects every command that it is given, so a daemon's start leaves the others out. */
+    private static List<Class<?>> subcommands(String first) {
+        return switch (first) {
+            case "proxy" -> List.of(ProxyCommand.class);
+            case "server" -> List.of(ServerCommand.class);
+            default ->
+                List.of(
+                        DemoCommand.class,
+                        BenchCommand.class,
+                        ServerCommand.class,
+                        ProxyCommand.class,
+                        CheckCommand.class,
+                        SetupCommand.class,
+                        StatusCommand.class,
+                        DoctorCommand.class,
+                        ReloadCommand.class,
+                        PurgeCommand.class,
+                        ReplayCommand.class,
+                        AnalyzeCommand.class,
+                        SimulateCommand.class,
+                        CompletionCommand.class,
+                        TrainCommand.class,
+                        CommandLine.HelpCommand.class);
+        };
+    }
+
+    static CommandLine commandLine(String... words) {
         CommandLine sdp = new CommandLine(new Main());
+        subcommands(words.length == 0 ? "" : words[0]).forEach(sdp::addSubcommand);
+        Options.withConverters(sdp)
+                .registerConverter(Rate.class, Rate::parse)
+                .registerConverter(CacheSize.class, CacheSize::parse);
         // Set here, since every subcommand without a footer would inherit one from the annotation.
         sdp.getCommandSpec()
                 .usageMessage()
@@ -52,14 +73,14 @@ public final class Main {
                         "  sdp server --origin http://127.0.0.1:80",
                         "  sdp proxy",
                         "  curl -x 127.0.0.1:3128 http://127.0.0.1:8080/",
-                        "  sdp status");
-        return sdp.setCaseInsensitiveEnumValuesAllowed(true)
-                .setExpandAtFiles(false)
-                .setParameterExceptionHandler((error, args) -> wrongUsage(error))
+                        "  sdp status",
+                        "  sdp doctor");
+        return sdp.setExpandAtFiles(false)
+                .setParameterExceptionHandler((error, args) -> wrongUsage(error, Secrets.inFlags(args)))
                 .setExecutionExceptionHandler((error, command, parsed) -> failed(error, command));
     }
 
-    private static int wrongUsage(ParameterException error) {
+    private static int wrongUsage(ParameterException error, Secrets secrets) {
         CommandLine command = error.getCommandLine();
         String name = command.getCommandSpec().qualifiedName();
         String message = error instanceof UnmatchedArgumentException unmatched
@@ -68,7 +89,8 @@ public final class Main {
         if (message.equals("Missing required subcommand")) {
             command.usage(command.getErr());
         } else {
-            command.getErr().println(name + ": " + Text.printable(message) + " (see '" + name + " --help')");
+            command.getErr()
+                    .println(name + ": " + Text.printable(secrets.hide(message)) + " (see '" + name + " --help')");
         }
         return CommandLine.ExitCode.USAGE;
     }
@@ -80,9 +102,12 @@ public final class Main {
         if (word.startsWith("-")) {
             return Spelling.unknown("option", word, command.optionsMap().keySet());
         }
-        return command.subcommands().isEmpty()
-                ? "unexpected argument '" + word + "'"
-                : Spelling.unknown("command", word, command.subcommands().keySet());
+        if (!command.subcommands().isEmpty()) {
+            return Spelling.unknown("command", word, command.subcommands().keySet());
+        }
+        boolean mayBeKey = command.findOption("--mesh-key") != null
+                && Secrets.isLongEnough(error.getUnmatched().get(0));
+        return "unexpected argument " + (mayBeKey ? Secrets.HIDDEN : "'" + word + "'");
     }
 
     private static int failed(Exception error, CommandLine command) throws Exception {

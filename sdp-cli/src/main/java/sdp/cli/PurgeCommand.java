@@ -2,11 +2,8 @@ package sdp.cli;
 
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 import sdp.common.admin.Purge;
 
 @Command(
@@ -17,10 +14,7 @@ import sdp.common.admin.Purge;
         },
         footer = "%nExamples:%n  sdp purge http://example.org/logo.png%n"
                 + "  sdp purge --prefix http://example.org/dists/ --admin shim:9080,proxy:9128")
-final class PurgeCommand implements Runnable {
-    @Spec
-    @SuppressWarnings("NullAway.Init")
-    private CommandSpec command;
+final class PurgeCommand extends Subcommand {
 
     @Mixin
     private AdminOption admin = new AdminOption();
@@ -32,20 +26,13 @@ final class PurgeCommand implements Runnable {
     private boolean prefix;
 
     @Override
-    public void run() {
-        try {
-            Purge.of(url, prefix);
-        } catch (IllegalArgumentException e) {
-            throw new ParameterException(command.commandLine(), e.getMessage(), e);
-        }
+    void run() {
+        new Limits(command).valid(() -> Purge.of(url, prefix));
         admin.forEachDaemon(daemon -> {
             long count = daemon.purge(url, prefix);
             String hint = count == 0 && url.endsWith("*") ? " (a * is not a wildcard; use --prefix)" : "";
-            command.commandLine()
-                    .getOut()
-                    .println("%s at %s: purged %s %s%s"
-                            .formatted(
-                                    daemon.role(), daemon.address(), count, count == 1 ? "object" : "objects", hint));
+            print("%s at %s: purged %s %s%s%n"
+                    .formatted(daemon.role(), daemon.address(), count, count == 1 ? "object" : "objects", hint));
         });
     }
 }

@@ -6,12 +6,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Spec;
 import sdp.lab.replay.CacheSize;
 import sdp.lab.replay.Outcome;
 import sdp.lab.replay.Plan;
@@ -38,11 +34,8 @@ import sdp.proxy.policy.Policies;
             "  sdp replay --zipf 0.8 --policy lru,lru-min,size,pss"
         })
 @SuppressWarnings("NullAway.Init") // picocli fills the fields
-final class ReplayCommand implements Runnable {
+final class ReplayCommand extends Subcommand {
     private static final long MOST_SYNTHETIC_REQUESTS = 100_000_000;
-
-    @Spec
-    CommandSpec spec;
 
     @Mixin
     TraceArguments traces;
@@ -62,7 +55,6 @@ final class ReplayCommand implements Runnable {
             paramLabel = "SIZE",
             split = ",",
             defaultValue = "1%,10%,50%",
-            converter = SizeConverter.class,
             description =
                     "Bytes, as in 2GiB, or a share of the space needed to evict nothing (default: 1%%,10%%,50%%).")
     List<CacheSize> sizes;
@@ -93,7 +85,6 @@ final class ReplayCommand implements Runnable {
             paramLabel = "SIZE",
             split = ",",
             defaultValue = "25%,50%,75%",
-            converter = SizeConverter.class,
             description = "How much of the cache that part takes (default: 25%%,50%%,75%%).")
     List<CacheSize> partitionSizes;
 
@@ -127,24 +118,21 @@ final class ReplayCommand implements Runnable {
     long seed;
 
     @Override
-    public void run() {
-        CommandLine command = spec.commandLine();
-        Limits limits = new Limits(spec);
+    void run() {
+        Limits limits = new Limits(command);
         Plan plan = plan(limits);
         limits.report(report);
-        Progress progress = new Progress(command.getErr());
+        Progress progress = progress();
         Outcome outcome = theta == null
-                ? traces.read(command, all -> Replay.ofLogs(all, plan, progress))
+                ? traces.read(command.commandLine(), all -> Replay.ofLogs(all, plan, progress))
                 : Replay.ofZipf(zipf(limits, theta), plan, progress);
         Outcome shown = daily ? outcome : outcome.withoutDays();
-        command.getOut()
-                .print(
-                        switch (format) {
-                            case TEXT -> ReplayTables.text(shown);
-                            case JSON -> Json.render(shown);
-                            case CSV -> ReplayTables.csv(shown);
-                        });
-        command.getOut().flush();
+        print(
+                switch (format) {
+                    case TEXT -> ReplayTables.text(shown);
+                    case JSON -> Json.render(shown);
+                    case CSV -> ReplayTables.csv(shown);
+                });
         if (report != null) {
             ReplayPage.of(outcome).write(report);
         }
@@ -157,18 +145,9 @@ final class ReplayCommand implements Runnable {
         limits.require(!policies.isEmpty() && !sizes.isEmpty(), "name at least one policy and one size");
         requireWith(limits, "--partition", "--partition-size");
         requireWith(limits, "--zipf", "--requests", "--cost-correlation", "--seed");
-        try {
-            boolean days = daily || (report != null && theta == null);
-            return new Plan(
-                    Plan.policiesNamed(policies),
-                    sizes.stream().distinct().toList(),
-                    days,
-                    secondLevel,
-                    partition,
-                    partitionSizes);
-        } catch (IllegalArgumentException e) {
-            throw new ParameterException(spec.commandLine(), e.getMessage(), e);
-        }
+        boolean days = daily || (report != null && theta == null);
+        List<String> named = limits.valid(() -> Plan.policiesNamed(policies));
+        return new Plan(named, sizes.stream().distinct().toList(), days, secondLevel, partition, partitionSizes);
     }
 
     private Zipf zipf(Limits limits, double skew) {
@@ -182,17 +161,10 @@ final class ReplayCommand implements Runnable {
     }
 
     private void requireWith(Limits limits, String needed, String... dependents) {
-        CommandLine.ParseResult given = spec.commandLine().getParseResult();
+        CommandLine.ParseResult given = command.commandLine().getParseResult();
         for (String option : dependents) {
             limits.require(
                     !given.hasMatchedOption(option) || given.hasMatchedOption(needed), option + " needs " + needed);
-        }
-    }
-
-    static final class SizeConverter implements ITypeConverter<CacheSize> {
-        @Override
-        public CacheSize convert(String text) {
-            return CacheSize.parse(text);
         }
     }
 

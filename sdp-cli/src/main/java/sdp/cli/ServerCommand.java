@@ -1,9 +1,9 @@
 package sdp.cli;
 
-import java.util.concurrent.Callable;
+import static sdp.common.address.Addresses.format;
+
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import sdp.common.net.Addresses;
 import sdp.server.ShimDaemon;
 import sdp.server.ShimSettings;
 
@@ -13,28 +13,32 @@ import sdp.server.ShimSettings;
         abbreviateSynopsis = true,
         description = "Run the shim in front of an unmodified web server.",
         footer = {
-            Daemons.SOURCES,
+            DaemonCommand.SOURCES,
             "%nExamples:",
             "  sdp server --origin http://127.0.0.1:80 --listen :8080",
             "  sdp server --config /etc/sdp/shim.yaml --rule '/members/* share=false'"
         })
-final class ServerCommand implements Callable<Integer> {
-    @Mixin
-    private ConfigOption config = new ConfigOption();
+final class ServerCommand extends DaemonCommand<ShimSettings> {
 
     @Mixin
     private ShimSettings settings = new ShimSettings();
 
     @Override
-    public Integer call() throws InterruptedException {
-        config.complete(settings, ShimSettings::new, settings::check);
-        ShimDaemon shim = ShimDaemon.start(settings);
-        return Daemons.serve(
-                shim::close,
-                "sdp server ready: listening %s, admin %s, origin %s"
-                        .formatted(
-                                Addresses.format(shim.address()),
-                                Addresses.format(shim.adminAddress()),
-                                settings.origin()));
+    ShimSettings settings() {
+        return settings;
+    }
+
+    @Override
+    ShimSettings blank() {
+        return new ShimSettings();
+    }
+
+    @Override
+    void run() throws InterruptedException {
+        serve(
+                ShimDaemon::start,
+                ShimDaemon::reload,
+                shim -> "listening %s, admin %s, origin %s"
+                        .formatted(format(shim.address()), format(shim.adminAddress()), settings.describeOrigin()));
     }
 }

@@ -7,7 +7,6 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import sdp.common.settings.Durations;
 import sdp.lab.live.Bench;
 import sdp.lab.live.Series;
 import sdp.lab.live.load.Driver;
@@ -43,7 +42,6 @@ final class SimulateCheckCommand extends Simulation {
     @Option(
             names = "--warm-up",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "Unmeasured load before each run, real or simulated (default: 5s).")
     private Duration warmUp = Duration.ofSeconds(5);
 

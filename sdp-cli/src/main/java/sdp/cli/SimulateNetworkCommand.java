@@ -5,7 +5,6 @@ import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -43,8 +42,9 @@ final class SimulateNetworkCommand extends Simulation {
             names = "--mode",
             split = ",",
             paramLabel = "NAME",
-            description = "Any of ${COMPLETION-CANDIDATES} (default: all).")
-    private List<Design.Mode> modes = List.of(Design.Mode.values());
+            description = "Any of ${COMPLETION-CANDIDATES} (default: all but sdp-paper).")
+    private List<Design.Mode> modes =
+            List.of(Design.Mode.PLAIN, Design.Mode.ICP, Design.Mode.HIERARCHY, Design.Mode.SDP);
 
     @Option(
             names = "--without",
@@ -66,8 +66,8 @@ final class SimulateNetworkCommand extends Simulation {
     void check(Limits limits) {
         limits.require(!modes.isEmpty(), "--mode needs a name")
                 .require(
-                        modes.contains(Design.Mode.SDP) || (without.isEmpty() && !eachPart),
-                        "--without and --each-part need the mode sdp")
+                        modes.stream().anyMatch(Design.Mode::isSdp) || (without.isEmpty() && !eachPart),
+                        "--without and --each-part need the mode sdp or sdp-paper")
                 .within("--requests", demand.requests, 1, 100_000_000)
                 .within("--origins", demand.origins, 1, 10_000)
                 .between("--visit-rate", demand.visitRate, 0.0001, 10_000)
@@ -89,11 +89,7 @@ final class SimulateNetworkCommand extends Simulation {
                 .within("--group-size", network.groupSize, 1, 1000)
                 .within("--popular", network.popular, 0, Protocol.MAX_POPULAR);
         checkSiteAndShim(limits, demand.site, network.shim);
-        try {
-            Policies.named(network.policy);
-        } catch (IllegalArgumentException e) {
-            throw new CommandLine.ParameterException(command.commandLine(), e.getMessage(), e);
-        }
+        limits.valid(() -> Policies.named(network.policy));
     }
 
     @Override
@@ -115,13 +111,12 @@ final class SimulateNetworkCommand extends Simulation {
 
     private Set<Design> designs() {
         Set<Design> designs = new LinkedHashSet<>();
-        modes.forEach(
-                mode -> designs.add(mode == Design.Mode.SDP ? new Design(mode, Set.copyOf(without)) : Design.of(mode)));
+        modes.forEach(mode -> designs.add(mode.isSdp() ? new Design(mode, Set.copyOf(without)) : Design.of(mode)));
         if (eachPart) {
             for (Design.Part part : Design.Part.values()) {
                 Set<Design.Part> off = EnumSet.of(part);
                 off.addAll(without);
-                designs.add(new Design(Design.Mode.SDP, off));
+                modes.stream().filter(Design.Mode::isSdp).forEach(mode -> designs.add(new Design(mode, off)));
             }
         }
         return designs;

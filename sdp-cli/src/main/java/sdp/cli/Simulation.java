@@ -2,14 +2,10 @@ package sdp.cli;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
-import sdp.common.settings.Sizes;
-import sdp.common.settings.UserError;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
 import sdp.lab.report.OutputFormat;
 import sdp.lab.report.Progress;
 import sdp.lab.sim.Findings;
@@ -17,10 +13,7 @@ import sdp.lab.sim.ShimOptions;
 import sdp.lab.sim.load.SiteOptions;
 
 /** What the {@code simulate} commands share: options are checked, then the work is done, then it is shown. */
-abstract class Simulation implements Callable<Integer> {
-    @Spec
-    @SuppressWarnings("NullAway.Init")
-    CommandSpec command;
+abstract class Simulation extends Subcommand {
 
     @Option(names = "--format", paramLabel = "text|json|csv", description = "Default: text.")
     private OutputFormat format = OutputFormat.TEXT;
@@ -33,13 +26,13 @@ abstract class Simulation implements Callable<Integer> {
     abstract Findings run(Progress progress) throws IOException, InterruptedException;
 
     @Override
-    public final Integer call() throws IOException, InterruptedException {
+    final void run() throws IOException, InterruptedException {
         Limits limits = new Limits(command);
         check(limits);
         limits.report(report);
         Findings findings;
         try {
-            findings = run(new Progress(command.commandLine().getErr()));
+            findings = run(progress());
         } catch (OutOfMemoryError e) {
             throw new UserError(
                     "this simulation does not fit in a heap of "
@@ -47,12 +40,10 @@ abstract class Simulation implements Callable<Integer> {
                             + "; make it smaller, or allow more, as with JAVA_OPTS=-Xmx4g",
                     e);
         }
-        command.commandLine().getOut().print(findings.render(format));
-        command.commandLine().getOut().flush();
+        print(findings.render(format));
         if (report != null) {
             findings.page().write(report);
         }
-        return CommandLine.ExitCode.OK;
     }
 
     static void checkSiteAndShim(Limits limits, SiteOptions site, ShimOptions shim) {

@@ -7,20 +7,14 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 import sdp.lab.report.Json;
 
 @Command(
         name = "status",
         description = "Show what the running daemons have served and saved.",
         footer = "%nExamples:%n  sdp status%n  sdp status --admin 10.0.0.7:9128 --format json")
-final class StatusCommand implements Runnable {
-
-    @Spec
-    @SuppressWarnings("NullAway.Init")
-    private CommandSpec command;
+final class StatusCommand extends Subcommand {
 
     @Mixin
     private AdminOption admin = new AdminOption();
@@ -29,14 +23,13 @@ final class StatusCommand implements Runnable {
     private TextOrJson format = TextOrJson.TEXT;
 
     @Override
-    public void run() {
+    void run() {
         List<AdminClient> daemons = new ArrayList<>();
         try {
             admin.forEachDaemon(daemons::add);
         } finally {
             if (!daemons.isEmpty()) {
-                command.commandLine().getOut().print(render(daemons));
-                command.commandLine().getOut().flush();
+                print(render(daemons));
             }
         }
     }

@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.report.Text;
 
 /** A daemon's status, for a terminal. */
@@ -25,6 +25,10 @@ final class StatusText {
             status.proxy();
         } else {
             status.shim();
+        }
+        status.sites();
+        if (!status.counts("/refusedProofs").equals("none")) {
+            status.line("Mesh key", "proofs refused: " + status.counts("/refusedProofs"));
         }
         return status.text.toString();
     }
@@ -63,6 +67,11 @@ final class StatusText {
                                 size("/store/memoryCapacity"),
                                 size("/store/diskBytes"),
                                 size("/store/diskCapacity")));
+        if (!counts("/unshared").equals("none")) {
+            line(
+                    "Not shared",
+                    counts("/unshared") + " (--log-level debug logs the URLs, and 'sdp doctor URL' explains one)");
+        }
         line(
                 "Peers",
                 status.hasNonNull("peerListen")
@@ -86,6 +95,20 @@ final class StatusText {
                                 count("/tableEntries", "entry", "entries"),
                                 count("/knownUrls", "URL", "URLs"),
                                 count("/activeProxies", "active proxy", "active proxies")));
+    }
+
+    private void sites() {
+        if (status.hasNonNull("gateway")) {
+            line("Gateway", word("/gateway") + ": " + word("/gatewayState"));
+        }
+        for (JsonNode site : status.path("sites")) {
+            line(
+                    "Site",
+                    site.path("name").asText() + " (" + site.path("kind").asText() + "): saved "
+                            + share(
+                                    site.path("bytesSaved").asLong(),
+                                    site.path("bytesDelivered").asLong()));
+        }
     }
 
     private static String share(long part, long whole) {

@@ -6,8 +6,8 @@ import java.util.function.Function;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import sdp.common.settings.Sizes;
-import sdp.common.settings.UserError;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
 import sdp.lab.trace.Trace;
 
 /** The logs that a command reads. */

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.live.load.LogWorkload;
 import sdp.lab.live.load.Workload;
 import sdp.lab.live.load.Workloads;

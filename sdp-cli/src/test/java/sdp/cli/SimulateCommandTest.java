@@ -60,7 +60,8 @@ class SimulateCommandTest {
                         "sdp-no-rtt-choice",
                         "sdp-no-page-lists-no-rtt-choice",
                         "sdp-no-popular-lists-no-rtt-choice",
-                        "sdp-no-rtt-choice-no-in-flight-sharing");
+                        "sdp-no-rtt-choice-no-in-flight-sharing",
+                        "sdp-no-rtt-choice-no-on-spec");
     }
 
     @ParameterizedTest

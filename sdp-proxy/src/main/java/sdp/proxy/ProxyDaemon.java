@@ -2,27 +2,45 @@ package sdp.proxy;
 
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.server.Handler;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.AllowList;
+import sdp.common.address.Port;
 import sdp.common.admin.AccessLog;
-import sdp.common.admin.AdminRoutes;
-import sdp.common.async.FetchLock;
+import sdp.common.async.Threads;
 import sdp.common.body.MemoryBudget;
 import sdp.common.caching.CachingRules;
-import sdp.common.net.Forwarding;
-import sdp.common.net.Network;
-import sdp.common.net.Port;
-import sdp.common.net.Relay;
-import sdp.common.settings.Heap;
+import sdp.common.collapse.FetchLock;
+import sdp.common.daemon.CheckupHandler;
+import sdp.common.daemon.Daemon;
+import sdp.common.http.BaseUrl;
+import sdp.common.http.Forwarding;
+import sdp.common.http.Site;
+import sdp.common.routing.Router;
+import sdp.common.settings.RuleSettings;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.Membership;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.admin.ProxyMonitor;
+import sdp.proxy.doctor.Doctor;
+import sdp.proxy.doctor.Patient;
+import sdp.proxy.doctor.UrlRoutes;
 import sdp.proxy.fetch.Fetcher;
 import sdp.proxy.fetch.Flights;
+import sdp.proxy.fetch.Runs;
+import sdp.proxy.gateway.ProxyGateway;
+import sdp.proxy.mesh.Herald;
 import sdp.proxy.mesh.Mesh;
+import sdp.proxy.origin.Hindrances;
 import sdp.proxy.origin.Identity;
 import sdp.proxy.origin.OriginClient;
+import sdp.proxy.origin.Outages;
+import sdp.proxy.ratchet.Ratchet;
 import sdp.proxy.request.ClientHandler;
 import sdp.proxy.request.RequestPath;
 import sdp.proxy.serve.Holdings;
@@ -30,71 +48,16 @@ import sdp.proxy.serve.PeerHandler;
 import sdp.proxy.serve.Popularity;
 import sdp.proxy.serve.UploadLimits;
 import sdp.proxy.store.Store;
+import sdp.proxy.store.parts.PartsStore;
 
 /** A running proxy: {@code sdp proxy}. */
-public final class ProxyDaemon implements AutoCloseable {
-    private static final long TRANSIT_MEMORY_BYTES = Heap.fit(48 << 20);
+public final class ProxyDaemon extends Daemon {
+    private final MemoryBudget transit = new MemoryBudget(ProxySettings.TRANSIT_MEMORY_BYTES);
+    private final RuleSettings urlRules;
 
-    private final Network network;
-    private final Store store;
-    private final @Nullable AccessLog log;
-    private final MemoryBudget transit = new MemoryBudget(TRANSIT_MEMORY_BYTES);
-    private final InetSocketAddress clientAddress;
-    private final @Nullable InetSocketAddress peerAddress;
-    private final InetSocketAddress adminAddress;
-
-    private ProxyDaemon(
-            ProxySettings settings, InstantSource clock, Network network, Store store, @Nullable AccessLog log) {
-        this.log = log;
-        this.network = network;
-        this.store = store;
-        Membership membership = settings.mesh.key.membership();
-        Identity identity = new Identity(membership, clock);
-        OriginClient origin = new OriginClient(network.outbound(), identity);
-        Function<String, CachingRules> rules = settings.rules();
-        Flights flights = new Flights(store, transit, network.executor(), network.scheduler());
-        Mesh mesh = new Mesh(settings.mesh, clock, network, identity, origin, transit, target -> {
-            ObjectKey key = ObjectKey.of(target.url());
-            return rules.apply(target.url()).mayShare(HttpFields.EMPTY)
-                    && !flights.isBusyWith(key)
-                    && !store.contains(key);
-        });
-        Popularity popularity = new Popularity(store);
-        RequestPath path = new RequestPath(
-                settings.requests,
-                rules,
-                Forwarding.withRandomName("sdp"),
-                new Relay(network),
-                new Fetcher(clock, store, flights, origin, mesh),
-                new FetchLock<>(network.scheduler(), settings.requests.collapseTimeout),
-                popularity);
-
-        network.onRefusal(ClientHandler::markRefusal);
-        ProxyMonitor monitor = new ProxyMonitor(path, network.outbound(), log);
-        clientAddress = network.listen(
-                new Port("clients", settings.listen, settings.clientAllow, true),
-                new ClientHandler(path),
-                monitor.clientPort());
-        if (settings.mesh.off) {
-            peerAddress = null;
-        } else {
-            UploadLimits limits = new UploadLimits(settings.mesh.uploadSlots, settings.mesh.uploadRate);
-            Holdings holdings =
-                    new Holdings(clock, network.scheduler(), store, flights, mesh, popularity, limits, rules);
-            peerAddress = network.listen(
-                    new Port("peers", settings.mesh.listen, settings.mesh.allow, false),
-                    new PeerHandler(holdings, identity),
-                    monitor.peerPort());
-            identity.reachableAt(peerAddress, settings.mesh.advertise);
-        }
-        monitor.describe(clientAddress, peerAddress, settings.policy);
-        adminAddress = network.listen(
-                new Port("admin", settings.admin, settings.monitoring.allow, false),
-                new AdminRoutes(monitor, settings.monitoring, network.scheduler()));
-        network.start();
-        if (peerAddress != null) {
-            mesh.warmUp(peerAddress).join();
-        }
+    private ProxyDaemon(ProxySettings settings) {
+        super("proxy", settings.network);
+        urlRules = settings.urlRules;
     }
 
     public static ProxyDaemon start(ProxySettings settings) {
@@ -102,50 +65,130 @@ public final class ProxyDaemon implements AutoCloseable {
     }
 
     public static ProxyDaemon start(ProxySettings settings, InstantSource clock) {
-        Network network = new Network("proxy", settings.network);
-        Store store = null;
-        AccessLog log = null;
+        // Listing a large cache and loading Jetty are the two slow steps of a start, so they go side by side.
+        CompletableFuture<Store> opening = CompletableFuture.supplyAsync(
+                () -> settings.shell.open(settings.store(clock)),
+                task -> Threads.named("store-open").newThread(task).start());
+        ProxyDaemon proxy;
         try {
-            log = settings.monitoring.openAccessLog();
-            store = settings.shell.open(settings.store(clock), network);
-            return new ProxyDaemon(settings, clock, network, store, log);
+            proxy = new ProxyDaemon(settings);
         } catch (RuntimeException e) {
-            network.close();
-            if (store != null) {
-                store.close();
-            }
-            if (log != null) {
-                log.close();
-            }
+            opening.thenAccept(Store::close).exceptionally(alsoFailed -> null).join();
             throw e;
+        }
+        proxy.assemble(() -> proxy.build(settings, clock, opened(opening)));
+        return proxy;
+    }
+
+    private static Store opened(CompletableFuture<Store> opening) {
+        try {
+            return opening.join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
     }
 
-    public InetSocketAddress clientAddress() {
-        return clientAddress;
+    private void build(ProxySettings settings, InstantSource clock, Store opened) {
+        PartsStore store = new PartsStore(settings.shell.around(opened, network), network.executor());
+        onClose(store::close);
+        // After the store, which makes the folder that the log may be in.
+        AccessLog log = accessLog(settings.monitoring);
+        Membership membership = settings.mesh.key.membership();
+        Identity identity = new Identity(membership, clock);
+        OriginClient origin = new OriginClient(
+                network.outbound(),
+                identity,
+                new Outages(clock, settings.network.originTimeout),
+                new Hindrances(settings.mesh.off));
+        Ratchet ratchet = new Ratchet(
+                settings.mesh.off ? null : store.fileFor("ratchet"), clock, network.scheduler(), network.executor());
+        onClose(ratchet::close);
+        Function<String, CachingRules> rules = settings.rules();
+        Flights flights = new Flights(store, transit, network.executor(), network.scheduler());
+        Mesh mesh = new Mesh(
+                settings.mesh,
+                clock,
+                network,
+                identity,
+                origin,
+                transit,
+                new Herald(settings.mesh, store, clock),
+                target -> Optional.of(rules.apply(target.url()))
+                        .filter(own -> isWorthPrefetching(target.url(), own, flights, store)));
+        Runs runs = new Runs();
+        Popularity popularity = new Popularity(store);
+        RequestPath path = new RequestPath(
+                settings.requests,
+                routerFor(settings.requests.upstream, rules),
+                network.scheduler(),
+                Forwarding.withRandomName("sdp"),
+                new Relay(network),
+                new Fetcher(clock, store, flights, runs, origin, mesh, ratchet),
+                new FetchLock<>(network.scheduler(), settings.requests.collapseTimeout),
+                popularity);
+
+        Site shim = settings.requests.gateway;
+        ProxyGateway gateway = shim == null
+                ? null
+                : new ProxyGateway(shim, network, membership, clock, store, settings.requests.openTunnels);
+        Handler handler = new ClientHandler(path);
+        if (gateway != null) {
+            onClose(gateway::close);
+            handler = gateway.before(handler, settings.urlRules::forUrl, !settings.mesh.off);
+        }
+        network.onRefusal(ClientHandler::markRefusal);
+        long checkupId = CheckupHandler.newId();
+        UrlRoutes routes = new UrlRoutes(path.router(), settings.requests.upstream, gateway, this::clientAddress);
+        Doctor doctor = new Doctor(new Patient(
+                network, path.fetcher(), identity, settings.mesh, urlRules, settings.requests, routes, checkupId));
+        ProxyMonitor monitor = new ProxyMonitor(path, network.outbound(), identity.refusedProofs(), doctor, log);
+        listen(
+                new Port("clients", "--listen", settings.listen, settings.clientAllow, true),
+                handler,
+                monitor.clientPort());
+        if (!settings.mesh.off) {
+            UploadLimits limits = new UploadLimits(settings.mesh.uploadSlots, settings.mesh.uploadRate);
+            Holdings holdings =
+                    new Holdings(clock, network.scheduler(), store, flights, runs, mesh, popularity, limits, rules);
+            CheckupHandler.Door door = new CheckupHandler.Door(
+                    membership, settings.mesh.allow, AllowList.parse("none"), identity::isAddressee);
+            InetSocketAddress bound = listen(
+                    new Port("peers", "--peer-listen", settings.mesh.listen, settings.mesh.allow, false),
+                    new CheckupHandler(checkupId, door, network, clock, new PeerHandler(holdings, identity)),
+                    monitor.peerPort());
+            identity.reachableAt(bound, settings.mesh.advertise);
+        }
+        InetSocketAddress peers = peerAddress();
+        monitor.describe(clientAddress(), peers, settings.policy);
+        open(settings.admin, settings.monitoring, gateway == null ? monitor : gateway.around(monitor), log);
+        if (peers != null) {
+            mesh.warmUp(peers).join();
+            monitor.warmedUp();
+        }
+    }
+
+    private static boolean isWorthPrefetching(String url, CachingRules rules, Flights flights, Store store) {
+        ObjectKey key = ObjectKey.of(url);
+        return rules.mayShare(HttpFields.EMPTY) && !flights.isBusyWith(key) && !store.contains(key);
+    }
+
+    private static Router routerFor(@Nullable BaseUrl upstream, Function<String, CachingRules> rules) {
+        return upstream == null ? Router.forward(rules) : Router.mirror(upstream, rules);
+    }
+
+    /** Takes on the rules and certificates of these settings, or throws a {@link UserError} and changes nothing. */
+    public void reload(ProxySettings reread) {
+        network.certificates().prepare(reread.network.certificateFiles()).run();
+        urlRules.replaceWith(reread.urlRules);
     }
 
     /** Null with {@code --no-mesh}. */
     public @Nullable InetSocketAddress peerAddress() {
-        return peerAddress;
-    }
-
-    public InetSocketAddress adminAddress() {
-        return adminAddress;
+        return port("peers");
     }
 
     /** The body bytes in memory on their way somewhere; none when the proxy is idle. */
     public long bytesInTransit() {
         return transit.used();
-    }
-
-    /** Lets running responses finish, then stops. */
-    @Override
-    public void close() {
-        network.close();
-        if (log != null) {
-            log.close();
-        }
-        store.close();
     }
 }

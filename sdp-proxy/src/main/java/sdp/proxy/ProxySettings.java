@@ -3,25 +3,27 @@ package sdp.proxy;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.TypeConversionException;
+import sdp.common.address.Addresses;
+import sdp.common.address.AllowList;
 import sdp.common.admin.AdminSettings;
+import sdp.common.base.Heap;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
 import sdp.common.caching.CachingRules;
 import sdp.common.caching.PathRule;
-import sdp.common.net.Addresses;
-import sdp.common.net.AllowList;
-import sdp.common.net.NetworkSettings;
+import sdp.common.daemon.DaemonSettings;
 import sdp.common.settings.Folders;
-import sdp.common.settings.Heap;
+import sdp.common.settings.LogLevel;
+import sdp.common.settings.NetworkSettings;
+import sdp.common.settings.Options;
 import sdp.common.settings.RuleSettings;
-import sdp.common.settings.Sizes;
-import sdp.common.settings.UserError;
-import sdp.common.wire.Protocol;
 import sdp.proxy.mesh.MeshSettings;
 import sdp.proxy.policy.Policies;
 import sdp.proxy.request.RequestSettings;
@@ -29,28 +31,29 @@ import sdp.proxy.shell.ShellSettings;
 import sdp.proxy.store.StoreSettings;
 
 /** Everything that an operator can set on a proxy. Flags, defaults and help all come from here and its mixins. */
-public final class ProxySettings {
+public final class ProxySettings implements DaemonSettings {
+    static final long TRANSIT_MEMORY_BYTES = Heap.fit(48 << 20);
+
     /** What the store's index and the default policy take between them. */
-    private static final int HEAP_PER_OBJECT = 250;
+    private static final int HEAP_PER_OBJECT = 160;
+
+    private static final long USUAL_MEMORY_BYTES = Heap.fit(64 << 20);
 
     @Option(
             names = "--listen",
             paramLabel = "HOST:PORT",
-            converter = Addresses.Converter.class,
             description = "Where clients connect (default: 127.0.0.1:3128).")
     public InetSocketAddress listen = Addresses.parse("127.0.0.1:3128");
 
     @Option(
             names = "--admin",
             paramLabel = "HOST:PORT",
-            converter = Addresses.Converter.class,
             description = "Where the admin routes are served (default: 127.0.0.1:9128).")
     public InetSocketAddress admin = Addresses.parse("127.0.0.1:9128");
 
     @Option(
             names = "--client-allow",
             paramLabel = "LIST",
-            converter = AllowList.Converter.class,
             description = "Addresses that may use the client port (default: loopback,private).")
     public AllowList clientAllow = AllowList.parse("loopback,private");
 
@@ -73,8 +76,9 @@ public final class ProxySettings {
             names = "--memory-size",
             paramLabel = "SIZE",
             converter = Sizes.class,
-            description = "How much of the cache is also kept in memory (default: 64MiB).")
-    public long memorySize = Heap.fit(64 << 20);
+            description =
+                    "How much of the cache is also kept in memory (default: 64MiB, or less beside a very large --max-objects).")
+    public long memorySize = USUAL_MEMORY_BYTES;
 
     @Option(names = "--max-objects", paramLabel = "N", description = "The most objects to keep (default: 300000).")
     public int maxObjects = (int) Heap.fit(300_000);
@@ -108,29 +112,63 @@ public final class ProxySettings {
     public NetworkSettings network = new NetworkSettings();
 
     public static ProxySettings parse(String... flags) {
-        ProxySettings settings = new ProxySettings();
-        new CommandLine(settings).setCaseInsensitiveEnumValuesAllowed(true).parseArgs(flags);
-        return settings;
+        return Options.parse(new ProxySettings(), flags);
     }
 
-    /** Throws a {@link UserError}, which names the flag, if a value is out of range. */
+    @Override
     public void check() {
         network.check();
+        UserError.unless(
+                requests.upstream == null || requests.gateway == null, "give --gateway or --upstream, not both");
+        UserError.unless(
+                requests.openTunnels == null || requests.gateway != null,
+                "--open-tunnels needs --gateway, whose sites it is for");
         Heap.require("--memory-size", memorySize);
         UserError.unless(maxObjects > 0, "--max-objects must be at least 1");
         Heap.requireFor("--max-objects " + maxObjects, (double) maxObjects * HEAP_PER_OBJECT);
+        memorySize = memoryBytes();
         UserError.unless(maxVariants > 0, "--max-variants must be at least 1");
-        UserError.unless(mesh.popular <= Protocol.MAX_POPULAR, "--popular must be at most " + Protocol.MAX_POPULAR);
+        mesh.check();
         UserError.unless(
                 requests.connectPorts.stream().allMatch(port -> port > 0 && port <= 65_535),
                 "--connect-ports must be from 1 to 65535");
+    }
+
+    @Override
+    public @Nullable LogLevel logLevel() {
+        return monitoring.logLevel;
+    }
+
+    @Override
+    public Optional<String> heapWarning() {
+        return Heap.warningFor(Map.of(
+                "--memory-size",
+                memoryBytes(),
+                "--max-objects",
+                (long) maxObjects * HEAP_PER_OBJECT,
+                "bodies in transit",
+                TRANSIT_MEMORY_BYTES));
+    }
+
+    /** The default gives way to an index that takes most of the heap. */
+    private long memoryBytes() {
+        long spare = Heap.BYTES / 3 * 2 - (long) maxObjects * HEAP_PER_OBJECT;
+        return memorySize == USUAL_MEMORY_BYTES ? Math.min(memorySize, Math.max(memorySize / 4, spare)) : memorySize;
     }
 
     StoreSettings store(InstantSource clock) {
         Path folder = cacheDir != null || listen.getPort() == 0
                 ? cacheDir
                 : Folders.cache().resolve("proxy-" + listen.getPort());
-        return new StoreSettings(folder, cacheSize, memorySize, maxObjects, maxVariants, Policies.named(policy), clock);
+        return new StoreSettings(
+                folder,
+                cacheSize,
+                memoryBytes(),
+                maxObjects,
+                maxVariants,
+                Policies.named(policy),
+                clock,
+                monitoring.accessLog);
     }
 
     /** The caching rules for each URL. */
@@ -143,20 +181,14 @@ public final class ProxySettings {
     }
 
     private CachingRules rulesUnder(PathRule rule) {
-        return new CachingRules(
-                requests.upstream != null,
-                new PathRule(rule.defaultLifetime(), rule.maxLifetime(), rule.cache(), rule.share() && !mesh.off));
+        return new CachingRules(requests.upstream != null, mesh.off ? rule.unshared() : rule);
     }
 
     static final class PolicyName implements ITypeConverter<String> {
         @Override
-        public String convert(String name) {
-            try {
-                Policies.named(name);
-                return name;
-            } catch (IllegalArgumentException e) {
-                throw new TypeConversionException(String.valueOf(e.getMessage()));
-            }
+        public String convert(String name) throws Exception {
+            Options.converter(Policies::named).convert(name);
+            return name;
         }
     }
 }

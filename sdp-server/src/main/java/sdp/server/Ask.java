@@ -3,12 +3,16 @@ package sdp.server;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 import sdp.common.caching.PathRule;
-import sdp.common.net.Target;
+import sdp.common.http.Refusals;
+import sdp.common.routing.Route;
+import sdp.common.transport.out.Reply;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.ShimRequest;
 
@@ -24,12 +28,50 @@ record Ask(
         Request request,
         Response response,
         Callback callback,
-        Target target,
+        Route route,
         ObjectKey key,
-        PathRule rule,
         HttpFields headers,
         ShimRequest sdp,
         InetAddress from,
         @Nullable InetSocketAddress proxy,
         long at,
-        long atNanos) {}
+        long atNanos) {
+    boolean readsNews() {
+        return sdp.news().told().isTold();
+    }
+
+    boolean onlyLooks() {
+        return sdp.want() == ShimRequest.Want.LOOK;
+    }
+
+    boolean takesParts() {
+        return sdp.parts() > 0;
+    }
+
+    /** The Range of an asker that takes a run of pieces in answer to it, or null. */
+    @Nullable
+    String range() {
+        return takesParts() ? headers.get(HttpHeader.RANGE) : null;
+    }
+
+    PathRule rule() {
+        return route.rules().rule();
+    }
+
+    /** Passes an answer of the origin's on as it is. */
+    void relay(Shim shim, Reply answer) {
+        Relay.deliver(answer, response, callback, shim.origin().hook("GET", route, headers));
+    }
+
+    void fail(Throwable error) {
+        if (response.isCommitted()) {
+            callback.failed(error);
+        } else {
+            Refusals.send(
+                    response,
+                    callback,
+                    Refusals.status(error),
+                    Refusals.reason(error, route.source().site()));
+        }
+    }
+}

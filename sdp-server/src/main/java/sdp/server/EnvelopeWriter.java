@@ -12,22 +12,26 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
+import sdp.common.base.Sha256;
 import sdp.common.body.Buffers;
 import sdp.common.body.Streams;
+import sdp.common.wire.Bulletin;
 import sdp.common.wire.Frame;
 import sdp.common.wire.Notice;
 import sdp.common.wire.PieceHashes;
 import sdp.common.wire.Pieces;
 import sdp.common.wire.Protocol;
 import sdp.common.wire.Seal;
-import sdp.common.wire.Sha256;
 import sdp.server.seal.Version;
 
-/** Streams an envelope: the notice and head at once, body and hashes as the origin yields them, and the signature. */
+/**
+ * Streams an envelope: the notice and head at once, body and hashes as the origin yields them, and the signature. One
+ * step runs at a time, so its fields need no lock.
+ */
 final class EnvelopeWriter {
     private static final long HELD_BACK_MILLIS = 500;
     private static final ByteBuffer NO_BYTES = ByteBuffer.allocate(0);
-    private static final HttpFields HEADERS = HttpFields.from(
+    static final HttpFields HEADERS = HttpFields.from(
             new PreEncodedHttpField(Protocol.HEADER, Protocol.newField().build()),
             new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, Protocol.MEDIA_TYPE),
             new PreEncodedHttpField(HttpHeader.CACHE_CONTROL, "no-store"));
@@ -50,10 +54,13 @@ final class EnvelopeWriter {
         sizeSent = version.head().declaredSize() >= 0;
     }
 
-    void write(Notice notice, Content.@Nullable Source body, Callback callback) {
+    void write(Notice notice, Bulletin news, Content.@Nullable Source body, Callback callback) {
         response.getHeaders().add(HEADERS);
         pending.add(Frame.NOTICE.around(notice.encode()));
-        pending.add(Frame.HEAD.around(version.head().encode()));
+        if (!news.cursor().isNone()) {
+            pending.add(Frame.GOSSIP.around(news.encode()));
+        }
+        pending.add(Frame.HEAD.around(version.signedHead()));
         hashesSent = notice.supply() == Notice.Supply.UNCHANGED ? hashes.count() : 0;
         inOneWrite = hashes.isComplete() && (body == null || hashes.size() <= Pieces.SINGLE_BYTES);
 

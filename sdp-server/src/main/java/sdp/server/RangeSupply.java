@@ -1,15 +1,21 @@
 package sdp.server;
 
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
+import org.jspecify.annotations.Nullable;
+import sdp.common.async.Futures;
+import sdp.common.body.Streams;
 import sdp.common.caching.ByteRange;
-import sdp.common.net.Refusals;
-import sdp.common.net.Relay;
+import sdp.common.http.Audience;
+import sdp.common.http.Refusals;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.PieceHashes;
 import sdp.common.wire.ShimRequest;
 import sdp.server.seal.Intake;
+import sdp.server.seal.Patchwork;
 import sdp.server.seal.Version;
 
 /** Sends pieces that a proxy could not get from its peers, from the spool if the shim still holds them. */
@@ -20,34 +26,97 @@ final class RangeSupply {
     static boolean answer(Shim shim, Ask ask) {
         Version version = shim.versions().inMemory(ask.key(), ask.headers());
         if (version == null) {
-            return false;
+            return sparesUplink(ask);
         }
         Intake intake = version.intake();
         if (ask.sdp().want() == ShimRequest.Want.TRIAL && !intake.grantTrial(ask.at())) {
-            Refusals.send(ask.response(), ask.callback(), HttpStatus.TOO_MANY_REQUESTS_429, "no trial now");
-            return true;
+            return declineTrial(ask);
         }
+        Patchwork parts = intake.parts();
+        Held held = parts == null ? fromWhole(ask, intake) : fromParts(ask, intake.hashes(), parts);
+        if (held == null) {
+            return sparesUplink(ask);
+        }
+        ByteRange range = held.range();
+        Content.Source bytes = held.bytes();
+        Futures.then(
+                mayRead(shim, ask, version),
+                allowed -> {
+                    if (allowed) {
+                        send(ask, range, intake.hashes().size(), bytes);
+                    } else {
+                        Streams.close(bytes);
+                        shim.origin().pass(ask.request(), ask.response(), ask.callback(), ask.route());
+                    }
+                },
+                error -> {
+                    Streams.close(bytes);
+                    ask.fail(error);
+                });
+        return true;
+    }
+
+    /** A gateway's uplink is not spent on measuring. */
+    private static boolean sparesUplink(Ask ask) {
+        return ask.sdp().want() == ShimRequest.Want.TRIAL && ask.route().isBeyondUplink() && declineTrial(ask);
+    }
+
+    private static boolean declineTrial(Ask ask) {
+        Refusals.send(ask.response(), ask.callback(), HttpStatus.TOO_MANY_REQUESTS_429, "no trial now");
+        return true;
+    }
+
+    private record Held(ByteRange range, Content.Source bytes) {}
+
+    private static @Nullable Held fromWhole(Ask ask, Intake intake) {
         PieceHashes hashes = intake.hashes();
-        long hashedBytes =
-                hashes.count() == 0 ? 0 : hashes.range(hashes.count() - 1).to();
-        List<ByteRange> ranges = ByteRange.parse(ask.headers().get(HttpHeader.RANGE), hashedBytes);
-        if (ranges == null || ranges.size() != 1) {
-            return false;
+        ByteRange range = asked(
+                ask, hashes.count() == 0 ? 0 : hashes.range(hashes.count() - 1).to());
+        if (range == null
+                || !hashes.hasPiece(
+                        (int) (range.from() / hashes.pieceSize()), ask.sdp().hash())) {
+            return null;
         }
-        ByteRange range = ranges.get(0);
-        boolean sameBody = hashes.hasPiece(
-                (int) (range.from() / hashes.pieceSize()), ask.sdp().hash());
-        Content.Source bytes = sameBody ? intake.tryRead(range.from(), range.to()) : null;
-        if (bytes == null) {
-            return false;
+        Content.Source bytes = intake.tryRead(range.from(), range.to());
+        return bytes == null ? null : new Held(range, bytes);
+    }
+
+    private static @Nullable Held fromParts(Ask ask, PieceHashes hashes, Patchwork parts) {
+        ByteRange range = asked(ask, hashes.size());
+        if (range == null || !ask.sdp().hash().equals(parts.hash((int) (range.from() / hashes.pieceSize())))) {
+            return null;
         }
+        Content.Source bytes = parts.tryRead(range);
+        return bytes == null ? null : new Held(range, bytes);
+    }
+
+    private static @Nullable ByteRange asked(Ask ask, long size) {
+        List<ByteRange> ranges = ByteRange.parse(ask.headers().get(HttpHeader.RANGE), size);
+        return ranges == null || ranges.size() != 1 ? null : ranges.get(0);
+    }
+
+    /** Knowing a hash is not permission. Whoever may have a newer version may still finish this one. */
+    private static CompletableFuture<Boolean> mayRead(Shim shim, Ask ask, Version version) {
+        if (shim.isForEveryone(ask, version)) {
+            return CompletableFuture.completedFuture(true);
+        }
+        Audience asker = new Audience();
+        asker.add(ask.request());
+        return new Inquiry(shim, ask, asker).admit(version).thenApply(finding -> {
+            if (finding.verdict().leavesBody()) {
+                finding.reply().discard();
+            }
+            return finding.verdict() != Inquiry.Verdict.UNSHAREABLE && finding.verdict() != Inquiry.Verdict.UNCLEAR;
+        });
+    }
+
+    private static void send(Ask ask, ByteRange range, long size, Content.Source bytes) {
         ask.response().setStatus(HttpStatus.PARTIAL_CONTENT_206);
         ask.response()
                 .getHeaders()
-                .put(HttpHeader.CONTENT_RANGE, range.asContentRange(hashes.size()))
+                .put(HttpHeader.CONTENT_RANGE, range.asContentRange(size))
                 .put(HttpHeader.CONTENT_LENGTH, range.length())
                 .put(HttpHeader.CACHE_CONTROL, "no-store");
         Relay.stream(bytes, ask.response(), ask.callback());
-        return true;
     }
 }

@@ -1,38 +1,53 @@
 package sdp.server;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
-import sdp.common.async.FetchLock;
 import sdp.common.async.Futures;
+import sdp.common.caching.Directives;
+import sdp.common.caching.PartialContent;
 import sdp.common.caching.Preconditions;
-import sdp.common.caching.StoredResponse;
-import sdp.common.caching.Validation;
-import sdp.common.net.Call;
-import sdp.common.net.Refusals;
-import sdp.common.net.Relay;
-import sdp.common.net.Reply;
-import sdp.server.seal.VariantKey;
+import sdp.common.caching.Supersession;
+import sdp.common.collapse.FetchLock;
+import sdp.common.http.Refusals;
+import sdp.common.transport.out.Reply;
+import sdp.common.wire.ShimRequest;
 import sdp.server.seal.Version;
 import sdp.server.seal.Versions;
 
 /**
- * Gets a current version for one asker: the one that the shim knows if it is fresh, else what the origin says now.
- * Askers of one URL share one request to the origin.
+ * Gets a version that one asker may have.
+ *
+ * <p>A fresh version that is for everyone is sent at once. Any other is sent only after the origin has answered this
+ * asker's own request ({@link Inquiry}), so the shim lets nobody read what the origin would refuse them. While no
+ * fresh version is known, askers wait for one of them to find it, so that a crowd draws one body. One step runs at a
+ * time, so its fields need no lock.
  */
 final class SdpExchange {
+    /** Up to this size, a body that cannot be cut into runs is sent whole for a range, if that costs the origin nothing. */
+    private static final long WHOLE_FOR_RANGE_BYTES = 64 << 20;
+
     private final Shim shim;
     private final Ask ask;
     private final SdpReply reply;
-    private int turns;
+    private final RunReply runs;
+    private int waitsLeft = FetchLock.MAX_TURNS;
     private boolean needsBody;
+    private @Nullable Version standby;
 
     SdpExchange(Shim shim, Ask ask) {
         this.shim = shim;
         this.ask = ask;
         reply = new SdpReply(shim, ask, this::bodyNotHeld);
+        runs = new RunReply(
+                shim, ask, (known, finding) -> take(shim.lock().alone(ask.key(), ask.request()), known, finding));
     }
 
     void lookUp() {
@@ -40,33 +55,101 @@ final class SdpExchange {
         Futures.then(shim.versions().of(ask.key()), all -> decide(all, stamp), this::fail);
     }
 
+    private void bodyNotHeld() {
+        needsBody = true;
+        lookUp();
+    }
+
     private void decide(List<Version> all, int stamp) {
-        Version known = Versions.select(all, ask.headers());
-        boolean usable = known != null && (needsBody ? known.intake().isHeld() : reply.isPossible(known));
+
+        Version selected = Versions.select(all, ask.headers());
+        Version known = selected == null ? null : shim.versions().completed(selected);
+        boolean usable = known != null && (goesInRuns(known) || goesWhole(known));
+        standby = usable ? known : null;
         if (known != null && usable && isCurrent(known)) {
-            reply.send(known);
+            if (shim.isForEveryone(ask, known)) {
+                send(known);
+            } else if (shim.versions().isDoubted(known) || !sendsRun(known) || !runs.readIfMissing(known)) {
+                inquire(shim.lock().alone(ask.key(), ask.request()), known, inquiry -> inquiry.admit(known));
+            }
             return;
         }
-        Version toValidate = known != null && usable && known.response().hasValidator() ? known : null;
         // With no version of its own, the shim lets the origin judge the asker's conditions.
         boolean ownConditions = known == null && Preconditions.asksIfModified(ask.headers());
-        if (++turns > FetchLock.MAX_TURNS) {
-            fetch(shim.lock().alone(ask.key()), null, ownConditions);
-            return;
-        }
         String likelyVariant = all.isEmpty() ? "" : all.get(0).response().variantFor(ask.headers());
         // A 304 is of no use to those who wait, so only askers with the same conditions wait on such a request.
         String variant = likelyVariant + (ownConditions ? conditions() : "");
+        List<Version> twins =
+                known == null && !ownConditions && ask.range() == null ? Twins.candidates(all) : List.of();
+        Consumer<FetchLock<Version>.Turn> lead = !twins.isEmpty()
+                ? turn -> compare(turn, twins)
+                : turn -> inquire(
+                        turn,
+                        known,
+                        inquiry -> known != null && usable && known.response().hasValidator()
+                                ? inquiry.validate(known)
+                                : inquiry.afresh(ownConditions));
+        if (waitsLeft-- > 0) {
+            shim.lock()
+                    .enter(
+                            ask.key(),
+                            variant,
+                            stamp,
+                            ask.request(),
+                            lead,
+                            word -> afterWaiting(word.found()),
+                            this::fail);
+        } else {
+            lead.accept(shim.lock().alone(ask.key(), ask.request()));
+        }
+    }
+
+    /** An origin that cannot answer a HEAD is simply asked for the body. */
+    private void compare(FetchLock<Version>.Turn turn, List<Version> twins) {
+        Runnable read = () -> inquire(turn, null, inquiry -> inquiry.afresh(false));
         Futures.then(
-                shim.lock().enter(ask.key(), variant, stamp),
-                turn -> {
-                    if (turn.mustFetch()) {
-                        fetch(turn, toValidate, ownConditions);
+                new Inquiry(shim, ask, turn.audience()).describe(),
+                head -> {
+                    Version own = Twins.adopt(shim, ask, twins, head);
+                    if (own == null) {
+                        read.run();
                     } else {
-                        lookUp();
+                        share(turn, own);
                     }
                 },
-                this::fail);
+                error -> read.run());
+    }
+
+    private boolean goesWhole(Version version) {
+        return (needsBody ? version.intake().isHeld() : reply.isPossible(version))
+                && (ask.range() == null
+                        || reply.needsNoBody(version)
+                        || version.intake().isOnlyWayToRanges()
+                        || version.intake().hashes().size() <= WHOLE_FOR_RANGE_BYTES);
+    }
+
+    /** A whole body goes in runs too, if some of it has gone that way and nobody is known to have it all yet. */
+    private boolean goesInRuns(Version version) {
+        return ask.takesParts()
+                && version.canJoin()
+                && (ask.range() == null
+                        ? version.intake().isInParts()
+                                && !(version.intake().done().isDone() && goesWhole(version))
+                        : !version.intake().isOnlyWayToRanges());
+    }
+
+    private boolean sendsRun(Version version) {
+        return ask.sdp().want() != ShimRequest.Want.SEAL && goesInRuns(version) && !reply.needsNoBody(version);
+    }
+
+    private void send(Version version) {
+        if (ask.sdp().want() == ShimRequest.Want.SEAL) {
+            reply.sendSeal(version);
+        } else if (sendsRun(version)) {
+            runs.send(version);
+        } else {
+            reply.send(version);
+        }
     }
 
     private String conditions() {
@@ -74,117 +157,157 @@ final class SdpExchange {
                 + ask.headers().get(HttpHeader.IF_MODIFIED_SINCE);
     }
 
-    private boolean isCurrent(Version version) {
-        return version.wasValidatedAfter(ask.atNanos())
-                || Shareable.isFresh(
-                        ask.rule(),
-                        ask.headers(),
-                        version.response(),
-                        shim.clock().millis());
-    }
-
-    private void bodyNotHeld() {
-        needsBody = true;
+    /** A version that is never fresh must be validated for each asker, so there is nothing more to wait for. */
+    private void afterWaiting(@Nullable Version found) {
+        if (found != null && found.isSelectedBy(ask.headers()) && !isFresh(found, HttpFields.EMPTY)) {
+            waitsLeft = 0;
+        }
         lookUp();
     }
 
-    private void fetch(FetchLock<Version>.Turn turn, @Nullable Version toValidate, boolean ownConditions) {
-        HttpFields headers = ask.headers();
-        if (toValidate != null) {
-            headers = Validation.conditional(headers, toValidate.response());
-        } else if (!ownConditions) {
-            headers = Validation.unconditional(headers);
-        }
-        long requestedAt = shim.clock().millis();
-        long requestedAtNanos = System.nanoTime();
-        int writes = shim.versions().writeStamp(ask.key());
-        Call call = shim.origin()
-                .call("GET", ask.target(), headers)
-                .onInterim(Relay.interimTo(ask.request(), ask.response()));
+    /** However new the asker wants it, a version will do that the origin was asked for after the asker came. */
+    private boolean isCurrent(Version version) {
+        return version.wasValidatedAfter(ask.atNanos())
+                ? isFresh(version, HttpFields.EMPTY)
+                : isFresh(version, ask.headers())
+                        && version.response().age(ask.at()) < ask.sdp().within();
+    }
+
+    private boolean isFresh(Version version, HttpFields request) {
+        return Shareable.isFresh(
+                ask.rule(), request, version.response(), shim.clock().millis());
+    }
+
+    /** Asks the origin, and acts on what it says. A body that is still being read is kept going until then. */
+    private void inquire(
+            FetchLock<Version>.Turn turn,
+            @Nullable Version known,
+            Function<Inquiry, CompletableFuture<Inquiry.Finding>> question) {
+        Runnable unfollow = known == null ? () -> {} : known.intake().follow();
         Futures.then(
-                shim.network().outbound().send(call),
-                answer -> {
-                    StoredResponse head = StoredResponse.received(
-                            answer.status(),
-                            answer.headers(),
-                            requestedAt,
-                            shim.clock().millis());
-                    boolean overtaken = writes != shim.versions().writeStamp(ask.key());
-                    if (toValidate != null && answer.status() == HttpStatus.NOT_MODIFIED_304) {
-                        answer.discard();
-                        if (overtaken) {
-                            fetch(turn, null, false);
-                        } else {
-                            confirmed(turn, toValidate, head, requestedAtNanos);
-                        }
-                    } else if (overtaken) {
-                        // A write has come since this was asked for, so it is good for this asker alone.
-                        turn.unshared(false);
-                        Relay.deliver(
-                                answer,
-                                ask.response(),
-                                ask.callback(),
-                                shim.origin().hook("GET", ask.target()));
-                    } else {
-                        received(turn, answer, head, requestedAtNanos);
-                    }
-                },
+                question.apply(new Inquiry(shim, ask, turn.audience()))
+                        .thenAccept(finding -> take(turn, known, finding)),
+                taken -> unfollow.run(),
                 error -> {
+                    unfollow.run();
                     turn.failed(error);
                     fail(error);
                 });
     }
 
-    private void confirmed(FetchLock<Version>.Turn turn, Version old, StoredResponse answer, long requestedAtNanos) {
-        StoredResponse updated = Validation.updated(old.response(), answer);
-        if (!Validation.confirms(answer, old.response())
-                || !Shareable.response(
-                        ask.rule(), ask.headers(), updated, old.head().declaredSize())) {
-            forget();
-            fetch(turn, null, false);
-            return;
+    private void take(FetchLock<Version>.Turn turn, @Nullable Version known, Inquiry.Finding finding) {
+        switch (finding.verdict()) {
+            case ADMITTED -> share(turn, requireNonNull(known));
+            case RENEWED ->
+                share(
+                        turn,
+                        shim.versions()
+                                .renew(requireNonNull(known), ask.headers(), finding.head(), finding.sentAtNanos()));
+            case SHAREABLE -> {
+                PartialContent part = finding.part();
+                if (part == null) {
+                    read(turn, known, finding);
+                } else {
+                    open(turn, finding, part);
+                }
+            }
+            case UNSHAREABLE -> pass(turn, known, finding.reply());
+            case UNCLEAR -> inquire(turn, known, inquiry -> inquiry.afresh(false));
         }
-        Version version =
-                shim.versions().revalidated(old, updated, updated.variantFor(ask.headers()), requestedAtNanos);
-        reply.send(version);
+    }
+
+    /** The origin has sent a range: of a new version, or of one that it has thereby confirmed. */
+    private void open(FetchLock<Version>.Turn turn, Inquiry.Finding finding, PartialContent part) {
+        Version same = shim.versions().inMemory(ask.key(), ask.headers());
+        Version version = same != null && same.joins(part.head(), part.size())
+                ? shim.versions().renew(same, ask.headers(), part.head(), finding.sentAtNanos())
+                : shim.versions()
+                        .open(ask.route().name(), ask.headers(), part, ask.sdp().parts(), finding.sentAtNanos());
+        if (sendsRun(version)) {
+            runs.begin(version, finding.reply(), part.range());
+        } else {
+            finding.reply().discard();
+            send(version);
+        }
         turn.shared(version);
     }
 
-    private void received(FetchLock<Version>.Turn turn, Reply answer, StoredResponse head, long requestedAtNanos) {
-        if (!Shareable.response(
-                ask.rule(), ask.headers(), head, answer.headers().getLongField(HttpHeader.CONTENT_LENGTH))) {
-            boolean speaksOfObject = answer.status() != HttpStatus.NOT_MODIFIED_304 && answer.status() < 500;
-            if (speaksOfObject) {
-                forget();
-            }
-            turn.unshared(speaksOfObject);
-            Relay.deliver(answer, ask.response(), ask.callback(), shim.origin().hook("GET", ask.target()));
+    private void read(FetchLock<Version>.Turn turn, @Nullable Version known, Inquiry.Finding finding) {
+        Version meanwhile = shim.versions().inMemory(ask.key(), ask.headers());
+        if (meanwhile != null
+                && (known == null || meanwhile.intake() != known.intake())
+                && meanwhile.intake().isHeld()
+                && finding.head().strongValidator() != null
+                && meanwhile.isRepeatedBy(finding.head(), finding.size())) {
+            // Askers who did not wait for each other have all come upon the same new version.
+            finding.reply().discard();
+            share(turn, meanwhile);
             return;
         }
-        VariantKey name = new VariantKey(ask.key(), head.variantFor(ask.headers()));
-        Version version = shim.versions().read(ask.target().url(), name, head, answer, requestedAtNanos);
+        Version version = shim.versions()
+                .read(ask.route().name(), ask.headers(), finding.head(), finding.reply(), finding.sentAtNanos());
+        if (ask.range() != null) {
+            version.intake().noteIgnoredRange();
+        }
         try {
-            // The leader is listed before the waiters are woken, so that they are pointed at it.
-            reply.send(version);
-            turn.shared(version);
+            share(turn, version);
         } finally {
             version.intake().start();
         }
     }
 
-    private void forget() {
-        shim.versions().removeIf(ask.key(), version -> version.isSelectedBy(ask.headers()));
+    /** The leader is listed before the waiters are woken, so that they are pointed at it. */
+    private void share(FetchLock<Version>.Turn turn, Version version) {
+        send(version);
+        turn.shared(version);
+    }
+
+    private void pass(FetchLock<Version>.Turn turn, @Nullable Version known, Reply answer) {
+        int status = answer.status();
+        // A range that could not be sealed says nothing of whether the whole can be.
+        boolean ofWhole = Supersession.speaksOfObject(status) && status != HttpStatus.PARTIAL_CONTENT_206;
+        if (known != null && (ofWhole || (Supersession.speaksOfObject(status) && known.canJoin()))) {
+            shim.versions().doubt(ask.key());
+        }
+        if (Supersession.isRefusal(status)
+                || status == HttpStatus.TOO_MANY_REQUESTS_429
+                || status == HttpStatus.RANGE_NOT_SATISFIABLE_416) {
+            // One asker that is turned away must not break up the crowd behind it.
+            turn.setBack(status);
+        } else {
+            turn.unshared(known == null && ofWhole);
+        }
+        if (standsIn(status)) {
+            answer.discard();
+        } else {
+            ask.relay(shim, answer);
+        }
+    }
+
+    /**
+     * With a gateway's uplink down, what one proxy holds serves the others. An asker that has a copy gets the error
+     * instead, and so learns of the outage and stops waiting for it.
+     */
+    private boolean standsIn(int status) {
+        Version stale = standby;
+        boolean allowed = stale != null
+                && ask.route().isBeyondUplink()
+                && Supersession.isError(status)
+                && !ask.sdp().hash().hasRemaining()
+                && stale.response().age(ask.at()) < ask.sdp().within()
+                && shim.isForEveryone(ask, stale)
+                && ask.route()
+                        .rules()
+                        .mayServeOnError(Directives.ofRequest(ask.headers()), stale.response(), ask.at(), 0);
+        if (allowed) {
+            send(requireNonNull(stale));
+        }
+        return allowed;
     }
 
     private void fail(Throwable error) {
-        if (ask.response().isCommitted()) {
-            ask.callback().failed(error);
-        } else {
-            Refusals.send(
-                    ask.response(),
-                    ask.callback(),
-                    Refusals.status(error),
-                    Refusals.reason(error, shim.settings().origin()));
+        if (ask.response().isCommitted() || !standsIn(Refusals.status(error))) {
+            ask.fail(error);
         }
     }
 }

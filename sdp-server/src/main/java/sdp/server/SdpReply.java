@@ -1,6 +1,5 @@
 package sdp.server;
 
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -13,10 +12,10 @@ import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.caching.Preconditions;
-import sdp.common.net.Relay;
+import sdp.common.gateway.front.Savings;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.Notice;
 import sdp.common.wire.Pieces;
-import sdp.common.wire.Protocol;
 import sdp.common.wire.ShimRequest;
 import sdp.server.seal.Version;
 import sdp.server.table.Culling;
@@ -40,12 +39,41 @@ final class SdpReply {
 
     /** Whether the asker can be answered without reading the body from the origin again. */
     boolean isPossible(Version version) {
-        if (version.intake().isHeld() || version.hasDigest(ask.sdp().hash()) || isNotModified(version)) {
+        if (version.intake().isHeld() || needsNoBody(version)) {
             return true;
+        }
+        if (version.intake().isBroken()) {
+            return false;
         }
         List<ProxyTable.Holder> holders =
                 shim.table().holders(version.name().fingerprint(), version.id(), ask.proxy(), ask.at());
-        return choose(version, !reachable(holders).isEmpty()) == ReplyChoice.LIST;
+        return choose(version, reachable(holders)) == ReplyChoice.LIST;
+    }
+
+    boolean needsNoBody(Version version) {
+        return version.hasDigest(ask.sdp().hash()) || isNotModified(version);
+    }
+
+    /** Gives an asker that has gathered every piece the seal, and lists it as a holder of the whole. */
+    void sendSeal(Version version) {
+        if (version.intake().hashes().isComplete()) {
+            write(version, Notice.Supply.FROM_PEERS, enrol(version), List.of(), null);
+        } else {
+            ask.response().setStatus(HttpStatus.NO_CONTENT_204);
+            ask.response().getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store");
+            ask.response().write(true, null, ask.callback());
+        }
+    }
+
+    private ProxyTable.Enrolment enrol(Version version) {
+        ProxyTable.Enrolment place = shim.table()
+                .enrol(
+                        version.name().fingerprint(),
+                        version.id(),
+                        ask.proxy(),
+                        shim.clock().millis());
+        shim.news().enrolled(ask, version, place, shim.isForEveryone(ask, version));
+        return place;
     }
 
     void send(Version version) {
@@ -54,17 +82,15 @@ final class SdpReply {
             sendNotModified(version);
             return;
         }
-        ProxyTable.Enrolment place = shim.table()
-                .enrol(
-                        version.name().fingerprint(),
-                        version.id(),
-                        ask.proxy(),
-                        shim.clock().millis());
+        ProxyTable.Enrolment place = enrol(version);
         List<InetSocketAddress> list = Culling.choose(
-                reachable(place.earlier()), ask.from(), Protocol.MAX_LISTED_PROXIES, ThreadLocalRandom.current());
+                reachable(place.earlier()),
+                ask.from(),
+                Culling.lengthFor(version.intake().hashes().size(), ask.readsNews()),
+                ThreadLocalRandom.current());
         if (unchanged) {
             write(version, Notice.Supply.UNCHANGED, place, List.of(), null);
-        } else if (choose(version, !list.isEmpty()) != ReplyChoice.LIST) {
+        } else if (choose(version, reachable(place.earlier())) != ReplyChoice.LIST) {
             sendDecided(version, place, list);
         } else {
             Runnable unfollow = version.intake().follow();
@@ -78,7 +104,7 @@ final class SdpReply {
     }
 
     private void sendDecided(Version version, ProxyTable.Enrolment place, List<InetSocketAddress> list) {
-        ReplyChoice choice = choose(version, !list.isEmpty());
+        ReplyChoice choice = choose(version, reachable(place.earlier()));
         boolean large = version.head().declaredSize() > Pieces.SINGLE_BYTES;
         if (choice == ReplyChoice.LIST && (large || version.intake().hashes().count() > 0)) {
             write(version, Notice.Supply.FROM_PEERS, place, list, null);
@@ -88,28 +114,28 @@ final class SdpReply {
         if (body == null) {
             bodyNotHeld.run();
         } else {
-            write(version, Notice.Supply.ENCLOSED, place, version.response().isHtml() ? list : List.of(), body);
+            write(
+                    version,
+                    Notice.Supply.ENCLOSED,
+                    place,
+                    version.response().isHtml() || ask.readsNews() || ask.onlyLooks() ? list : List.of(),
+                    body);
         }
     }
 
-    private ReplyChoice choose(Version version, boolean hasHolders) {
+    private ReplyChoice choose(Version version, List<ProxyTable.Holder> holders) {
         return ReplyChoice.of(
-                hasHolders && ask.sdp().want() != ShimRequest.Want.OBJECT,
-                version.response().isHtml(),
+                ask.onlyLooks() || (!holders.isEmpty() && ask.sdp().want() != ShimRequest.Want.OBJECT),
+                version.response().isHtml() || (ask.readsNews() && Culling.areAllFar(holders, ask.from())),
                 version.intake().hashes().size(),
-                shim.threshold().bytes(shim.clock().millis()));
+                // However small it is, a body that would have to cross the uplink again is better taken from a peer.
+                ask.route().isBeyondUplink() && !version.intake().isHeld()
+                        ? 0
+                        : shim.threshold().bytes(shim.clock().millis()));
     }
 
-    /** A proxy on the shim's own machine is known by a loopback address; others reach it where they reached the shim. */
     private List<ProxyTable.Holder> reachable(List<ProxyTable.Holder> holders) {
-        InetAddress here =
-                ((InetSocketAddress) ask.request().getConnectionMetaData().getLocalSocketAddress()).getAddress();
-        boolean remote = !ask.from().isLoopbackAddress();
         return holders.stream()
-                .map(holder -> remote && holder.proxy().getAddress().isLoopbackAddress()
-                        ? new ProxyTable.Holder(
-                                new InetSocketAddress(here, holder.proxy().getPort()), holder.since())
-                        : holder)
                 .filter(holder -> Culling.isReachable(holder.proxy().getAddress(), ask.from()))
                 .toList();
     }
@@ -136,8 +162,21 @@ final class SdpReply {
             Content.@Nullable Source body) {
         Notice notice =
                 new Notice(supply, ask.at(), place.number(), shim.versions().siteKey(), list);
+        if (!ask.onlyLooks()) {
+            count(version, notice);
+        }
+        new EnvelopeWriter(shim, version, ask.response())
+                .write(notice, shim.news().tell(ask), body, ask.callback());
+    }
+
+    private void count(Version version, Notice notice) {
+        if (notice.supply() == Notice.Supply.FROM_PEERS
+                && ask.sdp().want() != ShimRequest.Want.SEAL
+                && ask.route().isBeyondUplink()) {
+            Savings.referred(
+                    ask.request(), Math.max(0, version.intake().hashes().size()));
+        }
         InetSocketAddress asker = ask.proxy();
         shim.observer().replied(asker == null ? new InetSocketAddress(ask.from(), 0) : asker, version, notice);
-        new EnvelopeWriter(shim, version, ask.response()).write(notice, body, ask.callback());
     }
 }

@@ -12,10 +12,6 @@ import sdp.server.seal.Versions;
 final class Shareable {
     private Shareable() {}
 
-    static boolean request(PathRule rule, HttpFields request) {
-        return new CachingRules(false, rule).mayShare(request);
-    }
-
     static boolean response(PathRule rule, HttpFields request, StoredResponse response, long declaredSize) {
         return new CachingRules(false, rule).mayShare(request, response) && Versions.fitsSeal(response, declaredSize);
     }
@@ -24,5 +20,17 @@ final class Shareable {
         Directives directives = Directives.ofRequest(request);
         return new CachingRules(false, rule).reuse(directives, response, now) == Reuse.FRESH
                 && new CachingRules(true, rule).reuse(directives, response, now) == Reuse.FRESH;
+    }
+
+    static boolean isForEveryone(PathRule rule, StoredResponse response) {
+        return new CachingRules(false, rule).isForEveryone(response)
+                || new CachingRules(true, rule).isForEveryone(response);
+    }
+
+    static long freshUntil(PathRule rule, StoredResponse response) {
+        return response.bornAt()
+                + Math.min(
+                        new CachingRules(false, rule).lifetime(response),
+                        new CachingRules(true, rule).lifetime(response));
     }
 }

@@ -1,8 +1,9 @@
 package sdp.server;
 
 import java.time.InstantSource;
-import sdp.common.async.FetchLock;
-import sdp.common.net.Network;
+import sdp.common.collapse.FetchLock;
+import sdp.common.transport.Network;
+import sdp.server.admin.ReplyObserver;
 import sdp.server.seal.Version;
 import sdp.server.seal.Versions;
 import sdp.server.table.ProxyTable;
@@ -16,6 +17,12 @@ record Shim(
         Origin origin,
         Versions versions,
         ProxyTable table,
+        ShimNews news,
         SizeThreshold threshold,
         FetchLock<Version> lock,
-        ReplyObserver observer) {}
+        ReplyObserver observer) {
+    /** Whether a version may go to any asker without a word to the origin. */
+    boolean isForEveryone(Ask ask, Version version) {
+        return Shareable.isForEveryone(ask.rule(), version.response()) && !versions.isDoubted(version);
+    }
+}

@@ -4,71 +4,50 @@ import java.net.InetSocketAddress;
 import java.security.KeyPair;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import org.eclipse.jetty.server.Handler;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.AllowList;
+import sdp.common.address.Port;
 import sdp.common.admin.AccessLog;
-import sdp.common.admin.AdminRoutes;
-import sdp.common.async.FetchLock;
-import sdp.common.net.AllowList;
-import sdp.common.net.Network;
-import sdp.common.net.Port;
-import sdp.common.wire.Sha256;
+import sdp.common.base.Sha256;
+import sdp.common.base.UserError;
+import sdp.common.collapse.FetchLock;
+import sdp.common.daemon.CheckupHandler;
+import sdp.common.daemon.Daemon;
+import sdp.common.gateway.site.ListedSite;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.Forwarding;
+import sdp.common.settings.RuleSettings;
+import sdp.common.wire.Addressee;
+import sdp.common.wire.Cursor;
+import sdp.server.admin.ReplyObserver;
 import sdp.server.admin.ShimMonitor;
+import sdp.server.gateway.Members;
+import sdp.server.gateway.SavedState;
+import sdp.server.gateway.ShimGateway;
 import sdp.server.seal.Archive;
 import sdp.server.seal.Bodies;
 import sdp.server.seal.KeyFile;
+import sdp.server.seal.Signer;
 import sdp.server.seal.Versions;
+import sdp.server.table.Newsdesk;
 import sdp.server.table.ProxyTable;
 import sdp.server.table.SizeThreshold;
 
 /** A running shim: {@code sdp server}. */
-public final class ShimDaemon implements AutoCloseable {
+public final class ShimDaemon extends Daemon {
     private static final Duration COLLAPSE_PATIENCE = Duration.ofSeconds(10);
 
-    private final Network network;
-    private final Bodies bodies;
-    private final Archive archive;
-    private final @Nullable AccessLog log;
-    private final InetSocketAddress address;
-    private final InetSocketAddress adminAddress;
+    private final RuleSettings rules;
+    private final boolean hasKey;
+    private volatile @Nullable ShimGateway gateway;
 
-    private ShimDaemon(ShimSettings settings, InstantSource clock, Network network, @Nullable AccessLog log) {
-        this.log = log;
-        this.network = network;
-        Sha256.warmUp();
-        KeyPair keys = KeyFile.loadOrCreate(settings.stateDir);
-        bodies = new Bodies(settings.stateDir, settings.spoolSize, network.executor());
-        archive = new Archive(settings.stateDir, settings.sealDisk);
-        Versions versions = new Versions(settings.sealMemory, archive, bodies, keys, network.executor());
-        ProxyTable table = new ProxyTable(settings.cacheLife.toMillis(), Math.max(0, settings.tableEntries));
-        SizeThreshold threshold = new SizeThreshold(settings.sizeThreshold, (double) Math.max(1, settings.uplinkRate));
-        ShimMonitor monitor = new ShimMonitor(
-                settings,
-                clock,
-                versions,
-                archive,
-                table,
-                threshold,
-                network.outbound().originTraffic(),
-                log);
-        Shim shim = new Shim(
-                settings,
-                clock,
-                network,
-                new Origin(settings, network, versions),
-                versions,
-                table,
-                threshold,
-                new FetchLock<>(network.scheduler(), COLLAPSE_PATIENCE),
-                monitor.replies());
-        address = network.listen(
-                new Port("clients", settings.listen, AllowList.parse("all"), true),
-                new ShimHandler(shim, settings.meshKey.membership()),
-                monitor.publicPort());
-        monitor.describe(address);
-        adminAddress = network.listen(
-                new Port("admin", settings.admin, settings.monitoring.allow, false),
-                new AdminRoutes(monitor, settings.monitoring, network.scheduler()));
-        network.start();
+    private ShimDaemon(ShimSettings settings) {
+        super("shim", settings.network);
+        rules = settings.rules;
+        hasKey = settings.meshKey.membership().hasKey();
     }
 
     public static ShimDaemon start(ShimSettings settings) {
@@ -76,36 +55,99 @@ public final class ShimDaemon implements AutoCloseable {
     }
 
     public static ShimDaemon start(ShimSettings settings, InstantSource clock) {
-        Network network = new Network("shim", settings.network);
-        AccessLog log = null;
-        try {
-            log = settings.monitoring.openAccessLog();
-            return new ShimDaemon(settings, clock, network, log);
-        } catch (RuntimeException e) {
-            network.close();
-            if (log != null) {
-                log.close();
-            }
-            throw e;
+        ShimDaemon shim = new ShimDaemon(settings);
+        shim.assemble(() -> shim.build(settings, clock));
+        return shim;
+    }
+
+    private void build(ShimSettings settings, InstantSource clock) {
+        AccessLog log = accessLog(settings.monitoring);
+        Sha256.warmUp();
+        KeyPair keys = KeyFile.loadOrCreate(settings.stateDir);
+        Bodies bodies = new Bodies(settings.stateDir, settings.spoolSize, network.executor());
+        onClose(bodies::close);
+        Archive archive = new Archive(settings.stateDir, settings.sealDisk);
+        onClose(archive::close);
+        Versions versions = new Versions(
+                settings.sealMemory, archive, bodies, new Signer(keys, settings.identity(), network.executor()));
+        ProxyTable table = new ProxyTable(settings.cacheLife.toMillis(), Math.max(0, settings.tableEntries));
+        Newsdesk news = new Newsdesk(
+                table, settings.tableEntries, ThreadLocalRandom.current().nextInt(Cursor.MAX_EPOCH + 1));
+        versions.onInvalidated(key -> news.withdraw(key.gossipId()));
+        SizeThreshold threshold = new SizeThreshold(settings.sizeThreshold, (double) Math.max(1, settings.uplinkRate));
+        ShimMonitor monitor = new ShimMonitor(
+                settings.describeOrigin(),
+                settings.trustedBalancers,
+                clock,
+                versions,
+                archive,
+                table,
+                threshold,
+                network.outbound().originTraffic(),
+                log);
+        ReplyObserver observer = monitor.replies();
+        if (settings.isGateway() && settings.sealDisk > 0) {
+            SavedState saved =
+                    new SavedState(settings.stateDir, settings.sealDisk, keys.getPublic(), versions, table, clock);
+            onClose(saved::close);
+            observer = observer.and((asker, version, notice) -> saved.replied(asker, version));
         }
+        Shim shim = new Shim(
+                settings,
+                clock,
+                network,
+                new Origin(settings, network, versions),
+                versions,
+                table,
+                new ShimNews(news),
+                threshold,
+                new FetchLock<>(network.scheduler(), COLLAPSE_PATIENCE),
+                observer);
+        Handler handler = new ShimHandler(shim, settings.meshKey.membership(), monitor.refusedProofs());
+        ShimGateway gateway = settings.isGateway() ? gateway(settings, clock, handler) : null;
+        this.gateway = gateway;
+        CheckupHandler.Door door = new CheckupHandler.Door(
+                settings.meshKey.membership(),
+                settings.meshAllow,
+                settings.trustedBalancers,
+                (request, field) -> Addressee.isSite(
+                        field,
+                        Forwarding.asked(request, settings.trustedBalancers).site()));
+        listen(
+                new Port("clients", "--listen", settings.listen, AllowList.parse("all"), true),
+                new CheckupHandler(CheckupHandler.newId(), door, network, clock, gateway == null ? handler : gateway),
+                monitor.publicPort());
+        monitor.describe(clientAddress());
+        open(settings.admin, settings.monitoring, gateway == null ? monitor : gateway.around(monitor), log);
+    }
+
+    private ShimGateway gateway(ShimSettings settings, InstantSource clock, Handler shim) {
+        Members members =
+                new Members(settings.meshKey.membership(), settings.meshAllow, settings.trustedBalancers, clock);
+        return new ShimGateway(tableOf(settings), members, network, settings.stateDir, shim);
+    }
+
+    private static SiteTable tableOf(ShimSettings settings) {
+        return new SiteTable(List.copyOf(settings.sites), settings.rules.all());
+    }
+
+    /** Takes on the rules, sites and certificates of these settings, or throws a {@link UserError} and changes nothing. */
+    public void reload(ShimSettings reread) {
+        ShimGateway serving = gateway;
+        UserError.unless(
+                (serving != null) == reread.isGateway(), "changing between --origin and --site needs a restart");
+        UserError.unless(
+                hasKey || reread.sites.stream().noneMatch(ListedSite::hasAccount),
+                "a site with an account needs a mesh key, and a new key needs a restart");
+        Runnable useCertificates = network.certificates().prepare(reread.network.certificateFiles());
+        if (serving != null) {
+            serving.replace(tableOf(reread));
+        }
+        useCertificates.run();
+        rules.replaceWith(reread.rules);
     }
 
     public InetSocketAddress address() {
-        return address;
-    }
-
-    public InetSocketAddress adminAddress() {
-        return adminAddress;
-    }
-
-    /** Lets running responses finish, then stops. */
-    @Override
-    public void close() {
-        network.close();
-        if (log != null) {
-            log.close();
-        }
-        bodies.close();
-        archive.close();
+        return clientAddress();
     }
 }

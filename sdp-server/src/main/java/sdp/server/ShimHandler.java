@@ -11,18 +11,20 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
+import sdp.common.admin.RefusedProofs;
 import sdp.common.async.Futures;
-import sdp.common.caching.PathRule;
 import sdp.common.caching.Preconditions;
-import sdp.common.net.Forwarding;
-import sdp.common.net.Refusals;
-import sdp.common.net.Relay;
-import sdp.common.net.Target;
+import sdp.common.http.Forwarding;
+import sdp.common.http.Refusals;
+import sdp.common.http.StructuredDictionary;
+import sdp.common.routing.Route;
+import sdp.common.transport.relay.Relay;
+import sdp.common.wire.Addressee;
 import sdp.common.wire.Membership;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Protocol;
 import sdp.common.wire.ShimRequest;
-import sdp.common.wire.StructuredDictionary;
 import sdp.server.seal.Version;
 import sdp.server.seal.Versions;
 
@@ -30,8 +32,10 @@ import sdp.server.seal.Versions;
 final class ShimHandler extends Handler.Abstract.NonBlocking {
     private final Shim shim;
     private final Membership membership;
+    private final RefusedProofs refusedProofs;
 
-    ShimHandler(Shim shim, Membership membership) {
+    ShimHandler(Shim shim, Membership membership, RefusedProofs refusedProofs) {
+        this.refusedProofs = refusedProofs;
         this.shim = shim;
         this.membership = membership;
     }
@@ -54,43 +58,50 @@ final class ShimHandler extends Handler.Abstract.NonBlocking {
                                 Response.getContentBytesWritten(response),
                                 shim.clock().millis()));
 
-        Target target = shim.origin().publicTarget(request);
-        Ask ask = read(request, response, callback, target);
+        Route route = shim.origin().route(request);
+        Ask ask = read(request, response, callback, route);
         if (ask == null || !answer(ask)) {
-            shim.origin().pass(request, response, callback, target);
+            shim.origin().pass(request, response, callback, route);
         }
         return true;
     }
 
-    private @Nullable Ask read(Request request, Response response, Callback callback, Target target) {
+    private @Nullable Ask read(Request request, Response response, Callback callback, Route route) {
         StructuredDictionary field = Protocol.fieldOf(request.getHeaders());
         ShimRequest sdp = field == null ? null : ShimRequest.of(field);
         if (field == null
                 || sdp == null
                 || Relay.needsPassing(request)
-                || Preconditions.forOriginOnly(request.getHeaders())) {
+                || Preconditions.pinsVersion(request.getHeaders())) {
             return null;
         }
         long now = shim.clock().millis();
         InetAddress from = Forwarding.client(request, shim.settings().trustedBalancers);
-        PathRule rule = shim.settings().rules.forUrl(target.url());
-        if (!shim.settings().meshAllow.allows(from)
-                || !membership.admits(request.getHeaders(), field, target.path(), now)
-                || !Shareable.request(rule, request.getHeaders())) {
+        if (!shim.settings().meshAllow.allows(from) || !route.rules().mayShare(request.getHeaders())) {
+            return null;
+        }
+        Membership.Objection objection = membership.judge(
+                request.getHeaders(),
+                field,
+                route.asked().path(),
+                now,
+                () -> Addressee.isSite(field, route.asked().site()));
+        if (objection != null) {
+            refusedProofs.note(objection, "This shim", "the proxy at " + Addresses.format(from));
+            response.getHeaders().put(Protocol.REFUSED_HEADER, Protocol.token(objection));
             return null;
         }
         InetSocketAddress proxy = sdp.port() == 0 ? null : new InetSocketAddress(from, sdp.port());
         if (membership.hasKey() && !sdp.advertised().isEmpty()) {
             proxy = sdp.advertised().get(0);
         }
-        HttpFields headers = shim.origin().headers(request, target);
+        HttpFields headers = shim.origin().headers(request, route);
         return new Ask(
                 request,
                 response,
                 callback,
-                target,
-                ObjectKey.of(target.url()),
-                rule,
+                route,
+                ObjectKey.of(route.name().url()),
                 headers,
                 sdp,
                 from,
@@ -100,6 +111,7 @@ final class ShimHandler extends Handler.Abstract.NonBlocking {
     }
 
     private boolean answer(Ask ask) {
+        shim.news().hear(ask);
         if (ask.sdp().want() == ShimRequest.Want.NOTHING
                 && HttpMethod.HEAD.is(ask.request().getMethod())) {
             takeReport(ask);
@@ -108,7 +120,7 @@ final class ShimHandler extends Handler.Abstract.NonBlocking {
         if (!HttpMethod.GET.is(ask.request().getMethod())) {
             return false;
         }
-        if (ask.headers().contains(HttpHeader.RANGE)) {
+        if (ask.headers().contains(HttpHeader.RANGE) && !ask.takesParts()) {
             return RangeSupply.answer(shim, ask);
         }
         new SdpExchange(shim, ask).lookUp();

@@ -1,50 +1,66 @@
 package sdp.server;
 
-import static java.util.Objects.requireNonNull;
-
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import sdp.common.address.Addresses;
+import sdp.common.address.AllowList;
 import sdp.common.admin.AdminSettings;
-import sdp.common.net.Addresses;
-import sdp.common.net.AllowList;
-import sdp.common.net.NetworkSettings;
-import sdp.common.net.Site;
-import sdp.common.settings.Durations;
+import sdp.common.base.Heap;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
+import sdp.common.daemon.DaemonSettings;
+import sdp.common.gateway.site.ListedSite;
+import sdp.common.http.BaseUrl;
 import sdp.common.settings.Folders;
-import sdp.common.settings.Heap;
+import sdp.common.settings.LogLevel;
 import sdp.common.settings.MeshKeySettings;
+import sdp.common.settings.NetworkSettings;
+import sdp.common.settings.Options;
 import sdp.common.settings.RuleSettings;
-import sdp.common.settings.Sizes;
-import sdp.common.settings.UserError;
 import sdp.server.seal.Archive;
+import sdp.server.seal.Bodies;
+import sdp.server.table.Newsdesk;
 import sdp.server.table.ProxyTable;
 
 /** Everything that an operator can set on the shim. Flags, defaults and help all come from here. */
-public final class ShimSettings {
+public final class ShimSettings implements DaemonSettings {
     @Option(
             names = "--origin",
             paramLabel = "URL",
-            converter = Site.Converter.class,
-            description = "The unmodified web server to stand in front of, such as http://127.0.0.1:80 (required).")
-    public @Nullable Site origin;
+            description =
+                    "The unmodified web server to stand in front of, such as http://127.0.0.1:80. It may have a path.")
+    public @Nullable BaseUrl origin;
+
+    @Option(
+            names = {"--site", "--sites"},
+            paramLabel = "SITE",
+            converter = ListedSite.Converter.class,
+            description =
+                    "Be a gateway to a site, in place of --origin: 'NAME URL', then any of kind=KIND, follow=HOST[:PORT],... and account=FILE."
+                            + " Kinds: files, apt, maven, npm, pypi, go, oci, huggingface. Repeat it for more.")
+    public List<ListedSite> sites = new ArrayList<>();
 
     @Option(
             names = "--listen",
             paramLabel = "HOST:PORT",
-            converter = Addresses.Converter.class,
             description = "Where clients and proxies connect (default: port 8080 of every interface).")
     public InetSocketAddress listen = Addresses.parse(":8080");
 
     @Option(
             names = "--admin",
             paramLabel = "HOST:PORT",
-            converter = Addresses.Converter.class,
             description = "Where the admin routes are served (default: 127.0.0.1:9080).")
     public InetSocketAddress admin = Addresses.parse("127.0.0.1:9080");
 
@@ -64,7 +80,6 @@ public final class ShimSettings {
     @Option(
             names = "--cache-life",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "How long a proxy is taken to keep what it fetched (default: 24h).")
     public Duration cacheLife = Duration.ofHours(24);
 
@@ -72,7 +87,8 @@ public final class ShimSettings {
             names = "--size-threshold",
             paramLabel = "SIZE",
             converter = Sizes.class,
-            description = "When idle, send smaller objects even if peers hold them (default: 4KiB).")
+            description =
+                    "Send objects under this size even if a peer holds them. The size falls as load rises (default: 4KiB).")
     public long sizeThreshold = 4 << 10;
 
     @Option(
@@ -112,7 +128,6 @@ public final class ShimSettings {
     @Option(
             names = "--mesh-allow",
             paramLabel = "LIST",
-            converter = AllowList.Converter.class,
             description =
                     "Addresses that may be listed and be given lists; others get ordinary answers (default: all).")
     public AllowList meshAllow = AllowList.parse("all");
@@ -120,7 +135,6 @@ public final class ShimSettings {
     @Option(
             names = "--trusted-balancer",
             paramLabel = "LIST",
-            converter = AllowList.Converter.class,
             description = "Addresses whose X-Forwarded-For and -Proto are believed (default: none).")
     public AllowList trustedBalancers = AllowList.parse("none");
 
@@ -137,30 +151,76 @@ public final class ShimSettings {
     public NetworkSettings network = new NetworkSettings();
 
     public static ShimSettings parse(String... flags) {
-        return CommandLine.populateCommand(new ShimSettings(), flags);
+        return Options.parse(new ShimSettings(), flags);
     }
 
-    /** Throws a {@link UserError}, which names the flag, if a value is missing or out of range. */
+    @Override
     public void check() {
-        UserError.unless(origin != null, "--origin is required, such as --origin http://127.0.0.1:80");
+        UserError.unless(
+                origin != null || isGateway(),
+                "--origin is required, such as --origin http://127.0.0.1:80; or --site, for a gateway");
+        UserError.unless(origin == null || !isGateway(), "give --origin or --site, not both");
+        Set<String> names = new HashSet<>();
+        for (ListedSite site : sites) {
+            UserError.unless(names.add(site.name()), "--sites has two sites named " + site.name());
+            UserError.unless(
+                    !site.hasAccount() || meshKey.key != null || meshKey.file != null,
+                    "--sites: the account of " + site.name()
+                            + " needs a mesh key, since every member can read what the account can");
+        }
         network.check();
         Heap.require("--seal-memory", sealMemory);
         UserError.unless(
                 sealDisk <= Archive.MAX_BYTES, "--seal-disk must be at most " + Sizes.exact(Archive.MAX_BYTES));
         Heap.requireFor("--seal-disk " + Sizes.exact(sealDisk), sealDisk * Archive.HEAP_PER_BYTE);
-        Heap.requireFor("--table-entries " + tableEntries, (double) tableEntries * ProxyTable.BYTES_PER_ENTRY);
+        Heap.requireFor(
+                "--table-entries " + tableEntries,
+                (double) tableEntries * (ProxyTable.BYTES_PER_ENTRY + Newsdesk.BYTES_PER_TABLE_ENTRY));
         UserError.unless(uplinkRate > 0, "--uplink-rate must be more than 0");
     }
 
-    public Site origin() {
-        return requireNonNull(origin, "--origin");
+    @Override
+    public @Nullable LogLevel logLevel() {
+        return monitoring.logLevel;
+    }
+
+    @Override
+    public Optional<String> heapWarning() {
+        return Heap.warningFor(Map.of(
+                "--seal-memory",
+                sealMemory,
+                "--seal-disk",
+                (long) (sealDisk * Archive.HEAP_PER_BYTE),
+                "--table-entries",
+                tableEntries * (ProxyTable.BYTES_PER_ENTRY + Newsdesk.BYTES_PER_TABLE_ENTRY),
+                "bodies",
+                Bodies.HEAP_BYTES));
+    }
+
+    public boolean isGateway() {
+        return !sites.isEmpty();
+    }
+
+    /** What the shim stands before, for people to read. */
+    public String describeOrigin() {
+        return origin != null
+                ? origin.toString()
+                : sites.stream().map(ListedSite::name).collect(Collectors.joining(" ", "gateway to ", ""));
+    }
+
+    /** Differs between shims that would answer one URL differently. A gateway's objects have their sites' own URLs. */
+    String identity() {
+        return origin == null ? "gateway" : origin + " " + preservesHost();
     }
 
     /** A local origin usually has virtual hosts by the public name; a remote one knows only its own. */
     boolean preservesHost() {
-        String host = origin().host();
+        if (origin == null) {
+            return false;
+        }
+        String host = origin.site().host();
         boolean local = host.equals("localhost") || host.equals("::1") || host.matches("127(\\.\\d+){3}");
         return Objects.requireNonNullElse(
-                preserveHost, local && origin().scheme().equals("http"));
+                preserveHost, local && origin.site().scheme().equals("http"));
     }
 }

@@ -20,7 +20,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 
 /**
  * Writes the access log on a thread of its own. A request never waits for it: when the disk cannot keep up, lines are
@@ -40,6 +40,8 @@ public final class AccessLog implements AutoCloseable {
     private final LongAdder dropped = new LongAdder();
     private final Thread writer = new Thread(this::run, "access-log");
     private volatile boolean closed;
+
+    /** Owned by the writer's thread. */
     private boolean failing;
 
     AccessLog(Path file, LogFormat format) {

@@ -9,9 +9,10 @@ import com.fasterxml.jackson.databind.json.JsonMapper;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON of the admin routes. It is a class apart so that a daemon starts without loading Jackson. */
-final class AdminJson {
+public final class AdminJson {
     static final String TYPE = "application/json";
 
     private static final JsonMapper MAPPER =
@@ -36,6 +37,22 @@ final class AdminJson {
                 throw new IllegalArgumentException(expected);
             }
             return Purge.of(fields.path("url").asText(), prefix.asBoolean());
+        } catch (IOException e) {
+            throw new IllegalArgumentException(expected, e);
+        }
+    }
+
+    /** Reads a body that is empty, or an object that may name a URL. Null if it names none. */
+    public static @Nullable Purge readUrl(byte[] body) {
+        String expected = "send {} or a body such as {\"url\": \"http://example.org/file\"}";
+        try {
+            JsonNode fields = MAPPER.readTree(body);
+            if (fields.isMissingNode() || (fields.isObject() && fields.isEmpty())) {
+                return null;
+            } else if (!fields.path("url").isTextual() || fields.size() != 1) {
+                throw new IllegalArgumentException(expected);
+            }
+            return Purge.of(fields.path("url").asText(), false);
         } catch (IOException e) {
             throw new IllegalArgumentException(expected, e);
         }

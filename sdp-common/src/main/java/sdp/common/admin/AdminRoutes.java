@@ -7,15 +7,16 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
-import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
@@ -23,13 +24,16 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.thread.Scheduler;
+import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
 import sdp.common.async.Futures;
-import sdp.common.net.Refusals;
+import sdp.common.base.UserError;
+import sdp.common.http.Refusals;
 
 /** The routes of an admin port. They run on pool threads, so that a slow one holds up no client. */
 public final class AdminRoutes extends Handler.Abstract {
     private static final String API = "/api/";
-    private static final int MAX_PURGE_BYTES = 64 << 10;
+    private static final int MAX_BODY_BYTES = 64 << 10;
     private static final String VERSION =
             Objects.requireNonNullElse(AdminRoutes.class.getPackage().getImplementationVersion(), "unknown");
     private static final HttpFields SAFEGUARDS = HttpFields.build()
@@ -45,9 +49,11 @@ public final class AdminRoutes extends Handler.Abstract {
     private final BrowserGuard guard;
     private final Metrics metrics = new Metrics();
     private final Map<String, Supplier<Object>> views = new TreeMap<>();
+    private final Map<String, Action> actions = new HashMap<>();
     private final Instant startedAt = Instant.now();
 
-    public AdminRoutes(Monitor monitor, AdminSettings settings, Scheduler scheduler) {
+    public AdminRoutes(
+            Monitor monitor, AdminSettings settings, @Nullable AccessLog log, Scheduler scheduler, Supplier<?> reload) {
         this.monitor = monitor;
         guard = new BrowserGuard(settings.hosts);
         History history = new History(monitor::charted);
@@ -55,6 +61,12 @@ public final class AdminRoutes extends Handler.Abstract {
         views.putAll(monitor.views());
         views.put("status", this::status);
         views.put("history", history::ranges);
+        actions.putAll(monitor.actions());
+        actions.put(
+                "purge",
+                (body, operator) ->
+                        monitor.purge(AdminJson.readPurge(body)).thenApply(count -> Map.of("purged", count)));
+        actions.put("reload", (body, operator) -> CompletableFuture.completedFuture(reload.get()));
 
         Runtime jvm = Runtime.getRuntime();
         metrics.info("build_info", "Always 1; the labels name the daemon.", "role", monitor.role(), "version", VERSION);
@@ -63,6 +75,9 @@ public final class AdminRoutes extends Handler.Abstract {
                 "heap_used_bytes", "Java heap in use, garbage included.", () -> jvm.totalMemory() - jvm.freeMemory());
         metrics.gauge("heap_max_bytes", "The limit of the Java heap.", jvm::maxMemory);
         monitor.declare(metrics);
+        if (log != null) {
+            log.declare(metrics);
+        }
     }
 
     private Object status() {
@@ -80,14 +95,15 @@ public final class AdminRoutes extends Handler.Abstract {
         String path = Objects.requireNonNullElse(request.getHttpURI().getPath(), "");
         // Load balancers ask for /healthz under any name, and it tells a stranger nothing.
         String objection = path.equals("/healthz") ? null : guard.objection(request);
-        List<String> methods = path.equals(API + "purge") ? List.of("POST") : List.of("GET", "HEAD");
+        Action action = path.startsWith(API) ? actions.get(path.substring(API.length())) : null;
+        List<String> methods = action != null ? List.of("POST") : List.of("GET", "HEAD");
         if (objection != null) {
             Refusals.send(response, callback, HttpStatus.FORBIDDEN_403, objection);
         } else if (!methods.contains(request.getMethod())) {
             response.getHeaders().put(HttpHeader.ALLOW, String.join(", ", methods));
             Refusals.send(response, callback, HttpStatus.METHOD_NOT_ALLOWED_405, "use " + methods.get(0));
-        } else if (HttpMethod.POST.is(request.getMethod())) {
-            purge(request, response, callback);
+        } else if (action != null) {
+            act(action, request, response, callback);
         } else {
             get(path, response, callback);
         }
@@ -111,7 +127,7 @@ public final class AdminRoutes extends Handler.Abstract {
         }
     }
 
-    private void purge(Request request, Response response, Callback callback) throws IOException {
+    private void act(Action action, Request request, Response response, Callback callback) throws IOException {
         // No form can send this type, and no script on another site without a permission that is never given.
         String type = Objects.requireNonNullElse(request.getHeaders().get(HttpHeader.CONTENT_TYPE), "");
         if (!type.split(";", 2)[0].strip().equalsIgnoreCase(AdminJson.TYPE)) {
@@ -120,10 +136,10 @@ public final class AdminRoutes extends Handler.Abstract {
         }
         try (InputStream body = Content.Source.asInputStream(request)) {
             Futures.then(
-                    monitor.purge(AdminJson.readPurge(body.readNBytes(MAX_PURGE_BYTES))),
-                    count -> send(response, callback, AdminJson.TYPE, AdminJson.write(Map.of("purged", count))),
+                    action.run(body.readNBytes(MAX_BODY_BYTES), Addresses.remote(request)),
+                    answer -> send(response, callback, AdminJson.TYPE, AdminJson.write(answer)),
                     callback::failed);
-        } catch (IllegalArgumentException e) {
+        } catch (IllegalArgumentException | UserError e) {
             Refusals.send(response, callback, HttpStatus.BAD_REQUEST_400, String.valueOf(e.getMessage()));
         }
     }

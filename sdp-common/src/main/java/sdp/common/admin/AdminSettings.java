@@ -5,14 +5,14 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import sdp.common.net.AllowList;
+import sdp.common.address.AllowList;
+import sdp.common.settings.LogLevel;
 
 /** The options for monitoring that both daemons take. */
 public final class AdminSettings {
     @Option(
             names = "--admin-allow",
             paramLabel = "LIST",
-            converter = AllowList.Converter.class,
             description = "Addresses that may use the admin port (default: loopback).")
     public AllowList allow = AllowList.parse("loopback");
 
@@ -35,6 +35,13 @@ public final class AdminSettings {
             paramLabel = "squid|combined",
             description = "Squid's native format, or the combined format of Apache and nginx (default: squid).")
     public LogFormat accessLogFormat = LogFormat.SQUID;
+
+    @Option(
+            names = "--log-level",
+            paramLabel = "error|warn|info|debug",
+            description =
+                    "How much to say on standard error; debug gives the reason for each response that is not shared (default: info).")
+    public @Nullable LogLevel logLevel;
 
     /** Null if there is to be no log. */
     public @Nullable AccessLog openAccessLog() {

@@ -11,7 +11,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpURI;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 
 /** Keeps other web sites from using the admin port through the operator's browser, whose address is an allowed one. */
 final class BrowserGuard {

@@ -1,5 +1,6 @@
 package sdp.common.admin;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -17,7 +18,11 @@ public final class History {
     private static final List<Integer> STEP_SECONDS = List.of(1, 30, 720);
 
     private final Supplier<Map<String, Long>> counters;
+
+    @GuardedBy("this")
     private final Map<Integer, Deque<Sample>> samples = new LinkedHashMap<>();
+
+    @GuardedBy("this")
     private long ticks;
 
     private record Sample(long tick, Map<String, Long> counts) {}

@@ -9,7 +9,7 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
-import sdp.common.net.Target;
+import sdp.common.http.Target;
 
 /**
  * One finished exchange. The text is as the client or the origin sent it.
@@ -51,7 +51,7 @@ public record LogEntry(
                 url(request, target),
                 request.getConnectionMetaData().getProtocol(),
                 response.getStatus(),
-                Tally.bodyBytes(request, response),
+                Tallies.bodyBytes(request, response),
                 result,
                 route,
                 field(response.getHeaders(), HttpHeader.CONTENT_TYPE),

@@ -5,7 +5,7 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.HexFormat;
 import java.util.Locale;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 
 /** The forms of an access log's lines. Both are printable ASCII, whatever a client sends. */
 public enum LogFormat {

@@ -15,10 +15,20 @@ public interface Monitor {
     /** The other routes under {@code /api/}, by name. */
     Map<String, Supplier<Object>> views();
 
+    /** The routes under {@code /api/} that take a POST, besides those that every daemon has. */
+    default Map<String, Action> actions() {
+        return Map.of();
+    }
+
     /** The counters whose rates are charted. This one must not wait. */
     Map<String, Long> charted();
 
     void declare(Metrics metrics);
+
+    /** The class beside which the files of the status page are. */
+    default Class<?> pageOwner() {
+        return getClass();
+    }
 
     /** Gives how many objects were dropped, or throws an {@link IllegalArgumentException} that says what is wrong. */
     CompletableFuture<Integer> purge(Purge purge);

@@ -7,7 +7,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import sdp.common.caching.References;
-import sdp.common.net.Site;
+import sdp.common.http.Site;
 
 /**
  * A request to forget a URL, or all that begin with it.

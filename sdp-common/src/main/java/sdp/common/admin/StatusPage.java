@@ -1,5 +1,6 @@
 package sdp.common.admin;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
@@ -22,14 +23,21 @@ final class StatusPage {
 
     static @Nullable File at(String path, Monitor monitor) throws IOException {
         if (path.equals("/")) {
-            return read(monitor, "index.html", "text/html; charset=utf-8");
+            String page = text(monitor, "index.html")
+                    .replace("{role}", monitor.role())
+                    .replace("{sections}", text(monitor, "sections.html"));
+            return new File("text/html; charset=utf-8", UTF_8.encode(page));
         }
         Matcher name = NAME.matcher(path);
         return name.matches() ? read(monitor, name.group(1), requireNonNull(TYPES.get(name.group(2)))) : null;
     }
 
+    private static String text(Monitor monitor, String name) throws IOException {
+        return UTF_8.decode(requireNonNull(read(monitor, name, "")).content()).toString();
+    }
+
     private static @Nullable File read(Monitor monitor, String name, String type) throws IOException {
-        InputStream own = monitor.getClass().getResourceAsStream(name);
+        InputStream own = monitor.pageOwner().getResourceAsStream(name);
         try (InputStream input = own != null ? own : StatusPage.class.getResourceAsStream(name)) {
             return input == null ? null : new File(type, ByteBuffer.wrap(input.readAllBytes()));
         }

@@ -16,9 +16,14 @@ public final class Buffers {
 
     /** Copies the remaining bytes of each part into one new buffer. */
     public static ByteBuffer join(List<ByteBuffer> parts) {
-        ByteBuffer joined = ByteBuffer.allocate(
-                parts.stream().mapToInt(ByteBuffer::remaining).sum());
-        parts.forEach(part -> joined.put(part.slice()));
+        int size = 0;
+        for (ByteBuffer part : parts) {
+            size += part.remaining();
+        }
+        ByteBuffer joined = ByteBuffer.allocate(size);
+        for (ByteBuffer part : parts) {
+            joined.put(part.slice());
+        }
         return joined.flip();
     }
 }

@@ -2,11 +2,11 @@ package sdp.common.body;
 
 import java.io.IOException;
 
-/** A reader of a {@link Spool} was too slow for the others, and the bytes that it needs next are gone. */
+/** A {@link Spool} will not have the bytes that a reader needs next, though nothing is wrong with the body. */
 public final class LeftBehindException extends IOException {
     private static final long serialVersionUID = 1;
 
-    LeftBehindException() {
-        super("the reader held up the others");
+    public LeftBehindException() {
+        super("the rest of the body must be fetched anew");
     }
 }

@@ -1,9 +1,9 @@
 package sdp.common.body;
 
 import java.util.concurrent.atomic.AtomicLong;
-import sdp.common.settings.Heap;
+import sdp.common.base.Heap;
 
-/** Counts the body bytes that a daemon has in transit. Past the limit, each transfer holds as little as it can. */
+/** Counts the heap that a daemon's bodies in transit take. Past the limit, each transfer holds as little as it can. */
 public final class MemoryBudget {
     private final long limit;
     private final AtomicLong used = new AtomicLong();

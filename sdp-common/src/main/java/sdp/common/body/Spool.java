@@ -1,6 +1,8 @@
 package sdp.common.body;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.List;
@@ -9,18 +11,24 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import org.eclipse.jetty.io.Content;
-import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.async.Signal;
 
 /**
- * A body that one writer appends to while many read it, each at its own pace.
+ * A body that one writer appends to while many read it, each at its own pace. Its state is a {@link Phase}, a {@link
+ * Filing} and a {@link Tenure}. Each change is made under the spool's lock and followed by {@link #settle}, which runs
+ * whatever has become due with no lock held.
  *
- * <p>A small body stays in memory. A larger one goes to a file, behind which slow readers follow. If the file fails,
- * the spool keeps only what its present readers still need, and the slowest of them sets the pace. Readers get the
- * last bytes only after {@link #finish}, so whatever the writer does first, such as storing the body, has happened by
- * the time a client has it all. The file and the memory are freed when the owner and every reader have let go.
+ * <ul>
+ *   <li>A reader gets exactly its bytes, or a failure. It gets the last ones only after {@link #finish}, so whatever the
+ *       writer does first, such as storing the body, has happened by the time a client has it all.
+ *   <li>A small body stays in memory. A larger one goes to a file, behind which slow readers follow. Only if the file is
+ *       lost does the writer wait for a reader.
+ *   <li>The writer has no room while memory holds over {@link #MEMORY_BYTES}, or anything at all of a larger body once
+ *       the budget is spent.
+ *   <li>The file and the memory are freed, once, when the owner and every reader have let go.
+ * </ul>
  */
 public final class Spool implements Body {
     /** The largest body that stays in memory, and the most that a larger one holds there. */
@@ -30,27 +38,65 @@ public final class Spool implements Body {
 
     private static final int ALWAYS_IN_MEMORY = 32 << 10;
 
+    /** The writer's progress. It leaves ARRIVING once. */
+    private enum Phase {
+        ARRIVING,
+        FINISHED,
+        FAILED
+    }
+
+    /** The file's progress: from UNUSED to IDLE, back and forth between IDLE and WRITING, and from either to LOST. */
+    private enum Filing {
+        UNUSED,
+        IDLE,
+        WRITING,
+        /** It takes no more bytes. Those that it has can be read, and memory keeps what present readers still need. */
+        LOST
+    }
+
+    /** Who keeps the bytes, in this order: the owner, the readers that it left, and nobody. */
+    private enum Tenure {
+        OWNED,
+        RELEASED,
+        FREED
+    }
+
     private final long declaredSize;
     private final SpoolFile file;
     private final long maxFileBytes;
     private final MemoryBudget budget;
     private final Executor disk;
-    private final SpoolWindow window;
-    private final Set<SpoolReader> readers = new HashSet<>();
     private final Signal changed = new Signal();
-    private Runnable whenUnread = () -> {};
-    private long lastBlockStart;
-    private long filed;
-    /** Whether the budget was spent when blocks were last dropped. The writer must wait by the same rule, or for ever. */
-    private boolean tight;
 
-    private boolean spilling;
-    private boolean flushing;
-    private boolean fileFailed;
-    private boolean finished;
-    private boolean released;
-    private boolean closed;
+    @GuardedBy("this")
+    private final SpoolWindow window;
+
+    @GuardedBy("this")
+    private final Set<SpoolReader> readers = new HashSet<>();
+
+    @GuardedBy("this")
+    private Phase phase = Phase.ARRIVING;
+
+    @GuardedBy("this")
+    private Filing filing;
+
+    @GuardedBy("this")
+    private Tenure tenure = Tenure.OWNED;
+
+    @GuardedBy("this")
     private @Nullable Throwable failure;
+
+    @GuardedBy("this")
+    private Runnable whenUnread = () -> {};
+
+    @GuardedBy("this")
+    private long lastAppendStart;
+
+    @GuardedBy("this")
+    private long filed;
+    /** What memory may hold, as of the last dropping of blocks. The writer must wait by the same figure, or for ever. */
+    @GuardedBy("this")
+    private long allowance = MEMORY_BYTES;
 
     /** Starts an empty body of a declared size, or -1. The file is appended to only if the body needs it. */
     public Spool(long declaredSize, SpoolFile file, long maxFileBytes, MemoryBudget budget, Executor disk) {
@@ -60,7 +106,7 @@ public final class Spool implements Body {
         this.budget = budget;
         this.disk = disk;
         window = new SpoolWindow(budget);
-        spilling = declaredSize > MEMORY_BYTES;
+        filing = declaredSize > MEMORY_BYTES ? Filing.IDLE : Filing.UNUSED;
     }
 
     /** Sets what to do each time that the last reader leaves an unfinished body. */
@@ -70,40 +116,20 @@ public final class Spool implements Body {
 
     /** Copies the bytes. The future is done when there is room for more, and fails if the spool has. */
     public CompletableFuture<Void> append(ByteBuffer bytes) {
-        byte[] block = BufferUtil.toArray(bytes.slice());
         synchronized (this) {
-            if (declaredSize >= 0 && window.end() + block.length > declaredSize) {
+            if (declaredSize >= 0 && window.end() + bytes.remaining() > declaredSize) {
                 return CompletableFuture.failedFuture(new IOException("the body is longer than its declared size"));
             }
-            if (failure == null && block.length > 0) {
-                lastBlockStart = window.end();
-                window.add(block);
-                spilling |= window.end() > (budget.isSpent() ? ALWAYS_IN_MEMORY : MEMORY_BYTES);
+            if (phase == Phase.ARRIVING && bytes.hasRemaining()) {
+                lastAppendStart = window.end();
+                window.add(bytes);
+                if (filing == Filing.UNUSED && window.end() > (budget.isSpent() ? ALWAYS_IN_MEMORY : MEMORY_BYTES)) {
+                    filing = Filing.IDLE;
+                }
             }
         }
         settle();
         return changed.until(this::hasRoom).thenCompose(ignored -> outcome());
-    }
-
-    private synchronized boolean hasRoom() {
-        // A block larger than the allowance stays until the next comes, but no reader needs it once the file has it.
-        return failure != null
-                || !mustShrink()
-                || window.end() == declaredSize
-                || window.held() <= allowance()
-                || isFiled();
-    }
-
-    private boolean mustShrink() {
-        return spilling && !(fileFailed && window.end() <= MEMORY_BYTES && !tight);
-    }
-
-    private long allowance() {
-        return tight ? 0 : MEMORY_BYTES;
-    }
-
-    private synchronized CompletableFuture<Void> outcome() {
-        return failure == null ? Futures.done() : CompletableFuture.failedFuture(failure);
     }
 
     /** Done when nothing appended is still on its way to the file. */
@@ -111,21 +137,19 @@ public final class Spool implements Body {
         return changed.until(this::isFlushed).thenCompose(ignored -> outcome());
     }
 
-    private synchronized boolean isFlushed() {
-        return failure != null || !spilling || fileFailed || filed == window.end();
-    }
-
     public void finish() {
-        synchronized (this) {
-            finished = failure == null;
-        }
-        settle();
+        end(null);
     }
 
     /** Fails the writer and every reader, unless the body is finished. */
     public void fail(Throwable cause) {
+        end(cause);
+    }
+
+    private void end(@Nullable Throwable cause) {
         synchronized (this) {
-            if (!finished && failure == null) {
+            if (phase == Phase.ARRIVING) {
+                phase = cause == null ? Phase.FINISHED : Phase.FAILED;
                 failure = cause;
             }
         }
@@ -135,23 +159,28 @@ public final class Spool implements Body {
     /** The owner lets go of a finished or failed body. Present readers carry on; there are no new ones. */
     public void release() {
         synchronized (this) {
-            released = true;
+            tenure = tenure == Tenure.OWNED ? Tenure.RELEASED : tenure;
         }
         settle();
     }
 
     @Override
     public synchronized long size() {
-        return finished ? window.end() : declaredSize;
+        return phase == Phase.FINISHED ? window.end() : declaredSize;
     }
 
     public synchronized long appended() {
         return window.end();
     }
 
+    /** The heap that the bytes in memory take. */
+    public synchronized long heapBytes() {
+        return window.heapBytes();
+    }
+
     /** How many bytes readers may have so far. */
     public synchronized long readable() {
-        return !finished && window.end() == declaredSize ? lastBlockStart : window.end();
+        return phase != Phase.FINISHED && window.end() == declaredSize ? lastAppendStart : window.end();
     }
 
     /** Done when readers may have the bytes before a position, or when no more will come. */
@@ -160,12 +189,12 @@ public final class Spool implements Body {
     }
 
     public synchronized boolean hasEnded() {
-        return finished || failure != null;
+        return phase != Phase.ARRIVING;
     }
 
     /** Whether so little is left that it is worth finishing for nobody. */
-    public synchronized boolean isNearlyDone() {
-        return declaredSize >= 0 && declaredSize - window.end() <= MEMORY_BYTES / 4;
+    public boolean isNearlyDone() {
+        return declaredSize >= 0 && declaredSize - appended() <= MEMORY_BYTES / 4;
     }
 
     public synchronized boolean hasReaders() {
@@ -173,18 +202,18 @@ public final class Spool implements Body {
     }
 
     /** Whether a new reader could have every byte, past and future. */
-    public synchronized boolean isWhole() {
-        return !released && failure == null && !(fileFailed && window.start() > 0);
+    public boolean isWhole() {
+        return admitsReaderAt(0);
     }
 
     /** Whether the file has every byte appended. */
     public synchronized boolean isFiled() {
-        return spilling && !fileFailed && filed == window.end();
+        return filing == Filing.IDLE && filed == window.end();
     }
 
     /** Whether the writer is waiting for a reader, which happens only when there is no file to run ahead into. */
     public synchronized boolean isHeldBack() {
-        return fileFailed && !hasRoom();
+        return filing == Filing.LOST && !hasRoom();
     }
 
     /** The position of the slowest reader if the writer waits for it while another has run dry, else {@link #NOBODY}. */
@@ -195,17 +224,14 @@ public final class Spool implements Body {
 
     /** Fails the readers that have bytes to read at or before a position, with a {@link LeftBehindException}. */
     public void leaveBehind(long position) {
-        readersBefore(position + 1).forEach(reader -> reader.fail(new LeftBehindException()));
-    }
-
-    private synchronized List<SpoolReader> readersBefore(long position) {
-        return readers.stream()
-                .filter(reader -> reader.position() < Math.min(position, readable()))
-                .toList();
-    }
-
-    private long slowest() {
-        return readers.stream().mapToLong(SpoolReader::position).min().orElse(Long.MAX_VALUE);
+        List<SpoolReader> behind;
+        synchronized (this) {
+            long before = Math.min(position + 1, readable());
+            behind = readers.stream()
+                    .filter(reader -> reader.position() < before)
+                    .toList();
+        }
+        behind.forEach(reader -> reader.fail(new LeftBehindException()));
     }
 
     /** A copy of the bytes appended, if all of them are in memory. */
@@ -225,7 +251,7 @@ public final class Spool implements Body {
 
     /** A reader, or null if the bytes are no longer held. */
     public synchronized Content.@Nullable Source tryRead(long from, long to) {
-        if (released || failure != null || (fileFailed && from < window.start())) {
+        if (!admitsReaderAt(from)) {
             return null;
         }
         SpoolReader reader = new SpoolReader(this, from, to, disk);
@@ -239,38 +265,43 @@ public final class Spool implements Body {
         if (failure != null) {
             return Content.Chunk.from(failure);
         }
-        if (position >= to || (finished && position >= window.end())) {
+        if (position >= to || (phase == Phase.FINISHED && position >= window.end())) {
             return Content.Chunk.EOF;
         }
         if (position < window.start() || position >= readable()) {
             return null;
         }
-        return Content.Chunk.from(Buffers.take(window.at(position), Math.min(chunkBytes(), to - position)), false);
+        long most = Math.min(budget.readers().bytes(), Math.min(to, readable()) - position);
+        return Content.Chunk.from(Buffers.take(window.at(position), most), false);
     }
 
     /** How many bytes from a position on are in the file alone. */
     synchronized long onlyInFile(long position) {
-        return failure != null ? 0 : Math.max(0, Math.min(Math.min(window.start(), filed), readable()) - position);
+        long end = Math.min(Math.min(window.start(), filed), readable());
+        return phase == Phase.FAILED ? 0 : Math.max(0, end - position);
     }
 
-    /** The most that a reader is handed at once. */
-    int chunkBytes() {
-        return budget.readers().bytes();
-    }
-
-    SpoolFile file() {
-        return file;
+    /** The next chunk from the file. Blocks. */
+    ByteBuffer load(long position, long most) {
+        ByteBuffer bytes =
+                ByteBuffer.allocate((int) Math.min(most, budget.readers().bytes()));
+        try {
+            file.read(bytes, position);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return bytes.clear();
     }
 
     void leave(SpoolReader reader) {
         Runnable action;
         synchronized (this) {
-            boolean left = readers.remove(reader);
-            if (left) {
-                budget.readers().leave();
+            if (!readers.remove(reader)) {
+                return;
             }
-            action = left && readers.isEmpty() && !hasEnded() ? whenUnread : () -> {};
+            action = readers.isEmpty() && phase == Phase.ARRIVING ? whenUnread : () -> {};
         }
+        budget.readers().leave();
         action.run();
         settle();
     }
@@ -279,46 +310,59 @@ public final class Spool implements Body {
     void settle() {
         Runnable work = dueWork();
         if (work != null) {
-            try {
-                disk.execute(work);
-            } catch (RejectedExecutionException stopping) {
-                work.run();
-            }
+            inBackground(work);
         }
         changed.fire();
     }
 
+    void inBackground(Runnable work) {
+        try {
+            disk.execute(work);
+        } catch (RejectedExecutionException stopping) {
+            work.run();
+        }
+    }
+
     private synchronized @Nullable Runnable dueWork() {
-        if (released && readers.isEmpty()) {
-            window.dropBefore(Long.MAX_VALUE);
-            if (closed || flushing) {
-                return null;
-            }
-            closed = true;
-            if (!spilling) {
-                file.close();
-            }
-            return spilling ? file::close : null;
+        if (tenure != Tenure.OWNED && readers.isEmpty()) {
+            return free();
         }
-        fileFailed |= !flushing && spilling && Math.max(declaredSize, window.end()) > maxFileBytes;
-        tight = budget.isSpent();
+        if (filing == Filing.IDLE && Math.max(declaredSize, window.end()) > maxFileBytes) {
+            filing = Filing.LOST;
+        }
+        allowance = budget.isSpent() ? 0 : MEMORY_BYTES;
         if (mustShrink()) {
-            long slowest = slowest();
             // Recent blocks stay for readers who are keeping up, which spares them the disk.
-            long recent = window.end() - allowance() / 2;
-            window.dropBefore(fileFailed ? Math.max(filed, slowest) : Math.min(filed, Math.max(slowest, recent)));
+            long recent = window.end() - (phase == Phase.FINISHED && readers.isEmpty() ? 0 : allowance / 2);
+            window.dropBefore(
+                    filing == Filing.LOST ? Math.max(filed, slowest()) : Math.min(filed, Math.max(slowest(), recent)));
         }
-        if (flushing || isFlushed()) {
+        if (filing != Filing.IDLE || isFlushed()) {
             return null;
         }
-        flushing = true;
+        filing = Filing.WRITING;
         List<ByteBuffer> blocks = window.from(filed);
         return () -> flush(blocks);
     }
 
+    /** Gives the closing of the file, if that is due and may block. */
+    @GuardedBy("this")
+    private @Nullable Runnable free() {
+        window.dropBefore(Long.MAX_VALUE);
+        if (tenure == Tenure.FREED || filing == Filing.WRITING) {
+            return null;
+        }
+        tenure = Tenure.FREED;
+        if (filing != Filing.UNUSED) {
+            return file::close;
+        }
+        file.close();
+        return null;
+    }
+
     private void flush(List<ByteBuffer> blocks) {
         long written = 0;
-        boolean failed = false;
+        Filing next = Filing.IDLE;
         try {
             for (ByteBuffer block : blocks) {
                 int length = block.remaining();
@@ -326,13 +370,41 @@ public final class Spool implements Body {
                 written += length;
             }
         } catch (IOException | RuntimeException e) {
-            failed = true;
+            next = Filing.LOST;
         }
         synchronized (this) {
             filed += written;
-            fileFailed = failed;
-            flushing = false;
+            filing = next;
         }
         settle();
+    }
+
+    private synchronized boolean admitsReaderAt(long position) {
+        // A file that has failed still has what it took until then.
+        boolean noGapAhead = filing != Filing.LOST || window.start() <= Math.max(position, filed);
+        return tenure == Tenure.OWNED && phase != Phase.FAILED && noGapAhead;
+    }
+
+    private synchronized boolean hasRoom() {
+        return phase == Phase.FAILED || !mustShrink() || window.end() == declaredSize || window.held() <= allowance;
+    }
+
+    private synchronized boolean isFlushed() {
+        return phase == Phase.FAILED || filing == Filing.UNUSED || filing == Filing.LOST || isFiled();
+    }
+
+    private synchronized CompletableFuture<Void> outcome() {
+        return failure == null ? Futures.done() : CompletableFuture.failedFuture(failure);
+    }
+
+    /** A body that has lost its file may still stay whole in memory, while it fits there. */
+    @GuardedBy("this")
+    private boolean mustShrink() {
+        return filing == Filing.LOST ? window.end() > allowance : filing != Filing.UNUSED;
+    }
+
+    @GuardedBy("this")
+    private long slowest() {
+        return readers.stream().mapToLong(SpoolReader::position).min().orElse(Long.MAX_VALUE);
     }
 }

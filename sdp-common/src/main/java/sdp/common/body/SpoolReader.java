@@ -1,7 +1,5 @@
 package sdp.common.body;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -10,8 +8,10 @@ import org.eclipse.jetty.util.thread.SerializedInvoker;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 
-/** One reader's place in a {@link Spool}. */
+/** One reader's place in a {@link Spool}. Its consumer reads and demands in turn, and any thread may fail it. */
 final class SpoolReader implements Content.Source {
+
+    private static final int TRICKLE_BYTES = 256;
 
     private final Spool spool;
     private final long to;
@@ -62,7 +62,8 @@ final class SpoolReader implements Content.Source {
         if (terminal != null || loaded != null || position >= to) {
             wakeUps.run(callback);
         } else if (inFile > 0) {
-            CompletableFuture<Void> load = Futures.attempt(() -> CompletableFuture.runAsync(() -> load(inFile), disk));
+            CompletableFuture<Void> load = Futures.attempt(
+                    () -> CompletableFuture.runAsync(() -> loaded = spool.load(position, inFile), disk));
             Futures.then(load, ignored -> {}, this::fail);
             Futures.always(load, () -> wakeUps.run(callback));
         } else {
@@ -71,18 +72,17 @@ final class SpoolReader implements Content.Source {
             if (terminal != null) {
                 more.complete(null);
             }
-            Futures.always(more, () -> wakeUps.run(callback));
+            Futures.always(more, () -> wakeUp(callback));
         }
     }
 
-    private void load(long available) {
-        ByteBuffer bytes = ByteBuffer.allocate((int) Math.min(available, spool.chunkBytes()));
-        try {
-            spool.file().read(bytes, position);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+    /** A trickle is read on another thread, which lets the writer gather many tiny chunks into one write to the client. */
+    private void wakeUp(Runnable callback) {
+        if (spool.readable() - position < TRICKLE_BYTES && !spool.hasEnded() && terminal == null) {
+            spool.inBackground(() -> wakeUps.run(callback));
+        } else {
+            wakeUps.run(callback);
         }
-        loaded = bytes.clear();
     }
 
     @Override

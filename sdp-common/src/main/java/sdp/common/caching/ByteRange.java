@@ -10,11 +10,14 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 
-/** The bytes of a body from {@code from} up to but not including {@code to} (RFC 9110, section 14). */
+/**
+ * The bytes of a body from {@code from} up to but not including {@code to} (RFC 9110, section 14). Jetty's parser
+ * cannot tell a field to ignore from one that earns a 416, and it merges ranges.
+ */
 public record ByteRange(long from, long to) {
     private static final String UNIT = "bytes=";
     private static final int MAX_RANGES = 64;
-    private static final Pattern CONTENT_RANGE = Pattern.compile("bytes (\\d{1,18})-(\\d{1,18})/(?:\\d+|\\*)");
+    private static final Pattern CONTENT_RANGE = Pattern.compile("bytes (\\d{1,18})-(\\d{1,18})/(\\d{1,18}|\\*)");
 
     /**
      * Reads a Range field for a body of the given size.
@@ -70,10 +73,28 @@ public record ByteRange(long from, long to) {
                 : null;
     }
 
-    /** Whether a 206 carries the body's last byte. */
-    public static boolean reachesEnd(HttpFields headers) {
-        ByteRange range = ofResponse(headers);
-        return range != null && headers.get(HttpHeader.CONTENT_RANGE).endsWith("/" + range.to());
+    /** The size of the body that a 206 is part of, or -1 if it does not say. */
+    public static long sizeOfWhole(HttpFields headers) {
+        Matcher range = CONTENT_RANGE.matcher(Objects.requireNonNullElse(headers.get(HttpHeader.CONTENT_RANGE), ""));
+        return range.matches() && !range.group(3).equals("*") ? Long.parseLong(range.group(3)) : -1;
+    }
+
+    /**
+     * What to ask for in place of a Range field while the body's size is unknown: the block in which its first range
+     * begins, or at most a block from the end. Null if the field is to be ignored.
+     */
+    public static @Nullable String firstBlockOf(String field, int blockBytes) {
+        long anySize = Long.MAX_VALUE / 2;
+        List<ByteRange> ranges = parse(field, anySize);
+        if (ranges == null || ranges.isEmpty()) {
+            return null;
+        }
+        long from = ranges.get(0).from();
+        if (field.substring(UNIT.length()).stripLeading().startsWith("-")) {
+            return UNIT + "-" + Math.min(anySize - from, blockBytes);
+        }
+        long start = from - from % blockBytes;
+        return new ByteRange(start, start + blockBytes).asRequest();
     }
 
     public long length() {

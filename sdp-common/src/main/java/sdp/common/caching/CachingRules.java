@@ -8,7 +8,8 @@ import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
-import sdp.common.net.Target;
+import org.jspecify.annotations.Nullable;
+import sdp.common.http.Target;
 
 /**
  * What a shared cache may store, share and reuse. Section numbers are those of RFC 9111; times are in milliseconds.
@@ -25,33 +26,46 @@ public record CachingRules(boolean gateway, PathRule rule) {
     /** These answer one request's range, precondition, size or rate, which another request need not share. */
     private static final Set<Integer> NEVER_STORED_STATUSES = Set.of(206, 304, 407, 412, 416, 417, 428, 429, 431, 511);
 
-    /** Section 3, less what could never be reused, and less any response that sets a cookie. */
     public boolean mayStore(HttpFields request, StoredResponse response) {
+        return whyNotStored(request, response) == null;
+    }
+
+    /** Section 3, less what could never be reused, and less any response that sets a cookie. Null if it may be stored. */
+    public @Nullable Obstacle whyNotStored(HttpFields request, StoredResponse response) {
         Directives directives = directivesOf(response);
         int status = response.status();
         boolean understood = HEURISTIC_STATUSES.contains(status) || OTHER_UNDERSTOOD_STATUSES.contains(status);
-        // Section 5.2.2.3: must-understand overrides no-store, for a status that the cache knows.
-        boolean forbidden = directives.mustUnderstand() ? !understood : directives.noStore();
-        if (!rule.cache()
-                || forbidden
-                || directives.isPrivate()
-                || Directives.ofRequest(request).noStore()) {
-            return false;
-        }
-        if (status < 200 || NEVER_STORED_STATUSES.contains(status) || isForOneClient(response)) {
-            return false;
-        }
-        // Section 3.5.
-        if (request.contains(HttpHeader.AUTHORIZATION)
+        if (!rule.cache()) {
+            return Obstacle.RULE;
+        } else if (status < 200
+                || NEVER_STORED_STATUSES.contains(status)
+                || (directives.mustUnderstand() && !understood)) {
+            return Obstacle.STATUS;
+        } else if (directives.noStore() && !directives.mustUnderstand()) {
+            // Section 5.2.2.3: must-understand overrides no-store, for a status that the cache knows.
+            return Obstacle.NO_STORE;
+        } else if (directives.isPrivate()) {
+            return Obstacle.PRIVATE;
+        } else if (Directives.ofRequest(request).noStore()) {
+            return Obstacle.REQUEST_NO_STORE;
+        } else if (response.setsCookie()) {
+            return Obstacle.SET_COOKIE;
+        } else if (response.vary().contains("*")) {
+            return Obstacle.VARY;
+        } else if (response.hasType("text/event-stream") || response.hasType("multipart/x-mixed-replace")) {
+            return Obstacle.STREAM;
+        } else if (request.contains(HttpHeader.AUTHORIZATION)
                 && !(directives.isPublic() || directives.mustRevalidate() || directives.sharedMaxAge() >= 0)) {
-            return false;
+            // Section 3.5.
+            return Obstacle.AUTHORIZATION;
+        } else if (!hasExplicitLifetime(response) && !allowsHeuristic(response)) {
+            return Obstacle.STATUS;
         }
-        boolean cacheable = hasExplicitLifetime(response) || allowsHeuristic(response);
-        return cacheable
-                && (response.hasValidator()
-                        || lifetime(response) > 0
-                        || directives.staleWhileRevalidate() > 0
-                        || directives.staleIfError() > 0);
+        boolean reusable = response.hasValidator()
+                || lifetime(response) > 0
+                || directives.staleWhileRevalidate() > 0
+                || directives.staleIfError() > 0;
+        return reusable ? null : Obstacle.NO_LIFETIME;
     }
 
     /** RFC 9110, section 9.3.3: the answer to a POST serves later GETs if it says that it is the target's new state. */
@@ -64,28 +78,41 @@ public record CachingRules(boolean gateway, PathRule rule) {
                 && mayStore(request, response);
     }
 
-    private static boolean isForOneClient(StoredResponse response) {
-        return response.setsCookie()
-                || response.vary().contains("*")
-                || response.hasType("text/event-stream")
-                || response.hasType("multipart/x-mixed-replace");
-    }
-
     /** Whether a request may involve the mesh at all. */
     public boolean mayShare(HttpFields request) {
-        return rule.cache()
-                && rule.share()
-                && !request.contains(HttpHeader.AUTHORIZATION)
-                && !Directives.ofRequest(request).noStore();
+        return whyNotShared(request) == null;
     }
 
-    /** Whether a response may be sealed: forward proxies and gateways alike could store it, and it is nobody's own. */
     public boolean mayShare(HttpFields request, StoredResponse response) {
-        return response.status() == HttpStatus.OK_200
-                && mayShare(request)
-                && mayStore(request, response)
-                && new CachingRules(!gateway, rule).mayStore(request, response)
-                && !(response.vary().contains("cookie") && request.contains(HttpHeader.COOKIE));
+        return whyNotShared(request, response) == null;
+    }
+
+    private @Nullable Obstacle whyNotShared(HttpFields request) {
+        if (!rule.cache() || !rule.share()) {
+            return Obstacle.RULE;
+        } else if (request.contains(HttpHeader.AUTHORIZATION)) {
+            return Obstacle.AUTHORIZATION;
+        }
+        return Directives.ofRequest(request).noStore() ? Obstacle.REQUEST_NO_STORE : null;
+    }
+
+    /** Null if a response may be sealed: forward proxies and gateways alike could store it, and it is nobody's own. */
+    public @Nullable Obstacle whyNotShared(HttpFields request, StoredResponse response) {
+        Obstacle obstacle = whyNotShared(request);
+        if (obstacle == null) {
+            obstacle = response.status() == HttpStatus.OK_200 ? whyNotStored(request, response) : Obstacle.STATUS;
+        }
+        if (obstacle == null) {
+            obstacle = new CachingRules(!gateway, rule).whyNotStored(request, response);
+        }
+        boolean personal = response.vary().contains("cookie") && request.contains(HttpHeader.COOKIE);
+        return obstacle == null && personal ? Obstacle.VARY : obstacle;
+    }
+
+    /** Whether the origin or the operator has said that anyone may read a response, whatever their address or cookies. */
+    public boolean isForEveryone(StoredResponse response) {
+        Directives directives = directivesOf(response);
+        return rule.isPublic() || directives.isPublic() || directives.sharedMaxAge() != Directives.ABSENT;
     }
 
     /** Sections 4.2.1 and 4.2.2. */
@@ -137,13 +164,15 @@ public record CachingRules(boolean gateway, PathRule rule) {
 
     private long heuristicLifetime(StoredResponse response) {
         Duration given = rule.defaultLifetime();
-        if (given != null) {
+        // A rule is written with the files in mind. A 404 or a redirect at the same path may end at any moment.
+        if (given != null && HttpStatus.isSuccess(response.status())) {
             return given.toMillis();
         }
         if (response.lastModified() == HttpDates.INVALID) {
             return 0;
         }
-        return Math.min(MAX_HEURISTIC, Math.max(0, response.date() - response.lastModified()) / 10);
+        long most = given == null ? MAX_HEURISTIC : Math.min(MAX_HEURISTIC, given.toMillis());
+        return Math.min(most, Math.max(0, response.date() - response.lastModified()) / 10);
     }
 
     /** Sections 4, 4.2.4 and 5.2.1; RFC 5861, section 3. */

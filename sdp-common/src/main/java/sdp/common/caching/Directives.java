@@ -6,7 +6,7 @@ import java.util.Map;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
-import sdp.common.wire.StructuredDictionary;
+import sdp.common.http.StructuredDictionary;
 
 /** The cache directives of a request or response (RFC 9111, section 5.2; RFC 5861). Times are in milliseconds. */
 public record Directives(
@@ -38,7 +38,7 @@ public record Directives(
         return headers.contains(HttpHeader.PRAGMA, "no-cache") ? of(Map.of("no-cache", "")) : NONE;
     }
 
-    static Directives ofCacheControl(HttpFields headers) {
+    public static Directives ofCacheControl(HttpFields headers) {
         Map<String, String> arguments = new HashMap<>();
         for (String member : FieldLists.members(headers, "Cache-Control")) {
             int equals = member.indexOf('=');
@@ -51,7 +51,7 @@ public record Directives(
         return arguments.isEmpty() ? NONE : of(arguments);
     }
 
-    /** CDN-Cache-Control, or null when it is absent, empty or invalid (RFC 9213, section 2.1). */
+    /** CDN-Cache-Control less any mistyped lifetime, or null if it is invalid or says nothing (RFC 9213, section 2.1). */
     static @Nullable Directives ofTargeted(HttpFields headers) {
         StructuredDictionary field = StructuredDictionary.of(headers, "CDN-Cache-Control");
         if (field == null) {
@@ -61,13 +61,13 @@ public record Directives(
         for (Map.Entry<String, Object> member : field.members().entrySet()) {
             if (member.getValue() instanceof Long seconds) {
                 arguments.put(member.getKey(), seconds.toString());
-            } else if (member.getKey().equals("max-age") || member.getKey().equals("s-maxage")) {
-                return null;
-            } else if (!member.getValue().equals(false)) {
+            } else if (!member.getKey().equals("max-age")
+                    && !member.getKey().equals("s-maxage")
+                    && !member.getValue().equals(false)) {
                 arguments.put(member.getKey(), "");
             }
         }
-        return of(arguments);
+        return arguments.isEmpty() ? null : of(arguments);
     }
 
     /** The qualified forms of no-cache and private are read as the plain ones, which sections 5.2.2.4 and .7 allow. */

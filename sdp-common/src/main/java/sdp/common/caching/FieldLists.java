@@ -6,7 +6,10 @@ import java.util.List;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 
-/** Reads list-valued header fields (RFC 9110, section 5.6.1). */
+/**
+ * Reads list-valued header fields (RFC 9110, section 5.6.1). Jetty's QuotedCSV throws on a stray quote or space, where
+ * a cache must still see what follows.
+ */
 public final class FieldLists {
     private FieldLists() {}
 

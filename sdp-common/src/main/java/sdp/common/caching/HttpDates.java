@@ -6,12 +6,16 @@ import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 
-/** The three date formats of RFC 9110, section 5.6.7, matched without regard to case (RFC 9111, section 4.2). */
+/**
+ * The three date formats of RFC 9110, section 5.6.7, matched without regard to case (RFC 9111, section 4.2). Jetty's
+ * parser takes other forms too, where an invalid date must mean stale.
+ */
 public final class HttpDates {
     public static final long INVALID = Long.MIN_VALUE;
 
@@ -30,6 +34,20 @@ public final class HttpDates {
     public static long of(HttpFields headers, HttpHeader name, long now) {
         List<String> lines = headers.getValuesList(name);
         return lines.size() == 1 ? parse(lines.get(0), now) : INVALID;
+    }
+
+    /** The milliseconds that Retry-After asks for (RFC 9110, section 10.2.3); 0 if it is absent, invalid or past. */
+    public static long retryAfter(HttpFields response, long now) {
+        String value = Objects.requireNonNullElse(response.get(HttpHeader.RETRY_AFTER), "")
+                .strip();
+        long seconds = FieldLists.number(value, Directives.MAX_SECONDS);
+        if (seconds >= 0) {
+            return seconds * 1000;
+        }
+        // A date is on the sender's clock.
+        long dated = of(response, HttpHeader.DATE, now);
+        long from = dated == INVALID ? now : dated;
+        return Math.max(from, parse(value, now)) - from;
     }
 
     /** Milliseconds since 1970, or {@link #INVALID}. The present time settles the century of a two-digit year. */

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Set;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
-import sdp.common.net.Target;
+import sdp.common.http.Target;
 
 /** Which stored responses an unsafe request puts in doubt (RFC 9111, section 4.4). */
 public final class Invalidation {
@@ -14,18 +14,18 @@ public final class Invalidation {
     private Invalidation() {}
 
     /** The target, and the URLs of the same site in Location and Content-Location; none unless the request took. */
-    public static List<String> urls(String method, Target target, int status, HttpFields response) {
+    public static List<Target> targets(String method, Target target, int status, HttpFields response) {
         if (SAFE_METHODS.contains(method) || status < 200 || status >= 400) {
             return List.of();
         }
-        List<String> urls = new ArrayList<>(List.of(target.url()));
+        List<Target> targets = new ArrayList<>(List.of(target));
         for (HttpHeader name : List.of(HttpHeader.LOCATION, HttpHeader.CONTENT_LOCATION)) {
             String reference = response.get(name);
             Target named = reference == null ? null : References.onSameSite(target, reference);
             if (named != null) {
-                urls.add(named.url());
+                targets.add(named);
             }
         }
-        return urls;
+        return targets;
     }
 }

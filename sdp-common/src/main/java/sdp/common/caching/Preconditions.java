@@ -4,6 +4,7 @@ import java.util.Set;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
+import org.jspecify.annotations.Nullable;
 
 /** A client's conditions, judged against a stored response (RFC 9111, section 4.3.2; RFC 9110, section 13). */
 public final class Preconditions {
@@ -22,9 +23,24 @@ public final class Preconditions {
 
     private Preconditions() {}
 
-    /** Whether the request has a condition that only the origin may judge. */
-    public static boolean forOriginOnly(HttpFields request) {
+    /** Whether the request wants one version or none. */
+    public static boolean pinsVersion(HttpFields request) {
         return request.contains(HttpHeader.IF_MATCH) || request.contains(HttpHeader.IF_UNMODIFIED_SINCE);
+    }
+
+    /** Whether If-Match, or else If-Unmodified-Since, rules a response out (RFC 9110, sections 13.1.1 and 13.1.4). */
+    public static boolean failed(HttpFields request, StoredResponse stored, long now) {
+        if (!pinsVersion(request) || !HttpStatus.isSuccess(stored.status())) {
+            return false;
+        }
+        if (request.contains(HttpHeader.IF_MATCH)) {
+            return FieldLists.members(request, "If-Match").stream()
+                    .noneMatch(tag -> tag.equals("*") || (!tag.startsWith("W/") && tag.equals(stored.etag())));
+        }
+        long since = HttpDates.of(request, HttpHeader.IF_UNMODIFIED_SINCE, now);
+        return since != HttpDates.INVALID
+                && stored.lastModified() != HttpDates.INVALID
+                && stored.lastModified() > since;
     }
 
     public static boolean asksIfModified(HttpFields request) {
@@ -36,15 +52,25 @@ public final class Preconditions {
             return false;
         }
         if (request.contains(HttpHeader.IF_NONE_MATCH)) {
-            String etag = stored.etag();
-            return FieldLists.members(request, "If-None-Match").stream()
-                    .anyMatch(tag -> tag.equals("*") || (etag != null && weaklyEqual(tag, etag)));
+            return namesTag(request, stored.etag());
         }
         if (!request.contains(HttpHeader.IF_MODIFIED_SINCE)) {
             return false;
         }
-        long modified = stored.lastModified() == HttpDates.INVALID ? stored.date() : stored.lastModified();
-        return modified <= HttpDates.of(request, HttpHeader.IF_MODIFIED_SINCE, now);
+        long since = HttpDates.of(request, HttpHeader.IF_MODIFIED_SINCE, now);
+        if (stored.lastModified() != HttpDates.INVALID) {
+            return stored.lastModified() <= since;
+        }
+        // Date stands in, but two versions can share its second. That matters where each change must be seen.
+        boolean eachUseIsValidated =
+                stored.directives().noCache() || stored.directives().maxAge() == 0;
+        return eachUseIsValidated ? stored.date() < since : stored.date() <= since;
+    }
+
+    /** Whether If-None-Match covers a response with this tag. */
+    public static boolean namesTag(HttpFields request, @Nullable String etag) {
+        return FieldLists.members(request, "If-None-Match").stream()
+                .anyMatch(tag -> tag.equals("*") || (etag != null && weaklyEqual(tag, etag)));
     }
 
     /** Whether If-Range, if there is one, lets the range apply. Only a strong validator does. */

@@ -7,11 +7,13 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
 
 /** URL references in headers and pages. Unlike {@link URI}, this takes every byte that real targets hold. */
 public final class References {
@@ -39,6 +41,36 @@ public final class References {
         return new Target(base.site(), withoutDotSegments(path) + query);
     }
 
+    /** Resolves a reference to any site, or gives null if it leads to no HTTP URL, or to one with credentials in it. */
+    public static @Nullable Target resolve(Target base, String reference) {
+        Matcher parts = PARTS.matcher(reference.strip());
+        if (!parts.matches() || parts.group(2) == null) {
+            return onSameSite(base, reference);
+        }
+        try {
+            Site site = Site.of(
+                    Objects.requireNonNullElse(parts.group(1), base.site().scheme()), parts.group(2));
+            return onSameSite(new Target(site, "/"), reference);
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
+    }
+
+    /** A path less the query parameters of these names, where a name that ends in {@code *} is a prefix. */
+    public static String withoutParameters(String path, List<String> names) {
+        int query = path.indexOf('?');
+        if (query < 0 || names.isEmpty()) {
+            return path;
+        }
+        String kept = Stream.of(path.substring(query + 1).split("&", -1))
+                .filter(pair -> names.stream()
+                        .noneMatch(name -> name.endsWith("*")
+                                ? pair.startsWith(name.substring(0, name.length() - 1))
+                                : pair.split("=", 2)[0].equals(name)))
+                .collect(Collectors.joining("&"));
+        return path.substring(0, query) + (kept.isEmpty() ? "" : "?" + kept);
+    }
+
     /** The path and query of an absolute URL, whatever its site; null if it has none. */
     public static @Nullable String pathOf(String url) {
         Matcher parts = PARTS.matcher(url);
@@ -53,14 +85,21 @@ public final class References {
         return pathStart < 0 ? url : url.substring(0, pathStart);
     }
 
-    /** Points Location and Content-Location at {@code to} where they name {@code from}, as a gateway must. */
-    public static void relocate(HttpFields.Mutable headers, Site from, Site to) {
+    /** Points Location and Content-Location at {@code to} where they name a folder of one of the sites, as a gateway must. */
+    public static void relocate(HttpFields.Mutable headers, List<Site> from, String folder, Site to) {
         for (HttpHeader name : List.of(HttpHeader.LOCATION, HttpHeader.CONTENT_LOCATION)) {
             String url = headers.get(name);
             if (url != null) {
                 Matcher parts = PARTS.matcher(url);
-                if (parts.matches() && parts.group(2) != null && isOn(from, parts)) {
-                    headers.put(name, to + url.substring(parts.end(2)));
+                if (parts.matches()
+                        && from.stream().anyMatch(site -> isOn(site, parts))
+                        && (parts.group(3) + "/").startsWith(folder + "/")) {
+                    String rest = url.substring(parts.start(3) + folder.length());
+                    if (parts.group(2) != null) {
+                        headers.put(name, to + rest);
+                    } else if (!folder.isEmpty()) {
+                        headers.put(name, rest.startsWith("/") && !rest.startsWith("//") ? rest : to + rest);
+                    }
                 }
             }
         }

@@ -14,7 +14,14 @@ import org.jspecify.annotations.Nullable;
 public final class StoredResponse {
     /** Age and the length are worked out for each use; the rest belongs to one hop (RFC 9111, section 3.1). */
     private static final Set<String> NOT_STORED = Set.of(
-            "age", "content-length", "proxy-authenticate", "proxy-authentication-info", "proxy-authorization", "sdp");
+            "age",
+            "content-length",
+            "proxy-authenticate",
+            "proxy-authentication-info",
+            "proxy-authorization",
+            "sdp",
+            "sdp-origin",
+            "sdp-refused");
 
     private final int status;
     private final HttpFields headers;
@@ -61,9 +68,11 @@ public final class StoredResponse {
         long bornAt = date == HttpDates.INVALID ? requestedAt - age : Math.min(date, requestedAt - age);
 
         HttpFields.Mutable kept = HttpFields.build();
-        headers.stream()
-                .filter(field -> !NOT_STORED.contains(field.getLowerCaseName()))
-                .forEach(kept::add);
+        for (HttpField field : headers) {
+            if (!NOT_STORED.contains(field.getLowerCaseName())) {
+                kept.add(field);
+            }
+        }
         if (!kept.contains(HttpHeader.DATE)) {
             kept.add(HttpHeader.DATE, DateGenerator.formatDate(receivedAt));
         }
@@ -102,6 +111,14 @@ public final class StoredResponse {
     /** The variant of this response's URL that a request selects; empty when the response does not vary. */
     public String variantFor(HttpFields request) {
         return Variants.selectedBy(request, vary);
+    }
+
+    public boolean varies() {
+        return !vary.isEmpty();
+    }
+
+    public boolean variesByCodingAlone() {
+        return vary.equals(List.of("accept-encoding"));
     }
 
     /** Whether this varies by language alone, and is in the one that the request wants most. */

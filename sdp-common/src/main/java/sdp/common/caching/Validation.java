@@ -2,7 +2,10 @@ package sdp.common.caching;
 
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -21,7 +24,12 @@ public final class Validation {
         return HttpFields.build(
                 request,
                 EnumSet.of(
-                        HttpHeader.IF_NONE_MATCH, HttpHeader.IF_MODIFIED_SINCE, HttpHeader.RANGE, HttpHeader.IF_RANGE));
+                        HttpHeader.IF_MATCH,
+                        HttpHeader.IF_UNMODIFIED_SINCE,
+                        HttpHeader.IF_NONE_MATCH,
+                        HttpHeader.IF_MODIFIED_SINCE,
+                        HttpHeader.RANGE,
+                        HttpHeader.IF_RANGE));
     }
 
     /** Section 4.3.1. */
@@ -63,6 +71,24 @@ public final class Validation {
                 && (answer.lastModified() == HttpDates.INVALID || answer.lastModified() == stored.lastModified());
     }
 
+    /** Whether two responses carry the same validators and coding, and so are taken for one version. */
+    public static boolean isSameVersion(StoredResponse one, StoredResponse other) {
+        return one.status() == other.status()
+                && Objects.equals(one.etag(), other.etag())
+                && one.lastModified() == other.lastModified()
+                && Objects.equals(
+                        one.headers().get(HttpHeader.CONTENT_ENCODING),
+                        other.headers().get(HttpHeader.CONTENT_ENCODING));
+    }
+
+    /** Whether an update changes more of a response than its dates. */
+    public static boolean alters(StoredResponse updated, StoredResponse stored) {
+        return updated.headers().stream()
+                .filter(field -> field.getHeader() != HttpHeader.DATE && field.getHeader() != HttpHeader.EXPIRES)
+                .anyMatch(field ->
+                        !stored.headers().getValuesList(field.getName()).contains(field.getValue()));
+    }
+
     /** The stored response with the answer's fields and age (section 3.2). */
     public static StoredResponse updated(StoredResponse stored, StoredResponse answer) {
         List<HttpField> fresh = answer.headers().stream()
@@ -71,6 +97,13 @@ public final class Validation {
         HttpFields.Mutable merged = HttpFields.build(stored.headers());
         fresh.forEach(field -> merged.remove(field.getName()));
         fresh.forEach(merged::add);
+        if (answer.headers().contains(HttpHeader.VARY) && !answer.vary().containsAll(stored.vary())) {
+            // A 304 often skips the filter that compressed the body, and so its part of Vary. The body still depends on
+            // it.
+            Stream<String> names =
+                    Stream.of(stored, answer).flatMap(each -> FieldLists.members(each.headers(), "Vary").stream());
+            merged.put(HttpHeader.VARY, names.distinct().collect(Collectors.joining(", ")));
+        }
         return new StoredResponse(stored.status(), merged, answer.bornAt());
     }
 }

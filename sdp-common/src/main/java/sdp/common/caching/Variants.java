@@ -8,7 +8,8 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.eclipse.jetty.http.HttpFields;
-import sdp.common.wire.Sha256;
+import org.eclipse.jetty.http.HttpHeader;
+import sdp.common.base.Sha256;
 
 /** Tells the variants of one URL apart by the request fields that Vary names (RFC 9111, section 4.1). */
 public final class Variants {
@@ -18,13 +19,23 @@ public final class Variants {
 
     private Variants() {}
 
+    /**
+     * Whether one response should be used before another that the same request selects: the one with the later Date,
+     * except that some origins leave Vary off their default variant, which must not hide the others (section 4.1).
+     */
+    public static boolean isPreferred(StoredResponse one, StoredResponse other) {
+        return one.varies() == other.varies() ? one.date() > other.date() : one.varies();
+    }
+
     /** The field names in Vary: lower case, sorted, each once. */
     static List<String> namesIn(HttpFields response) {
-        return FieldLists.members(response, "Vary").stream()
-                .map(name -> name.toLowerCase(Locale.ROOT))
-                .distinct()
-                .sorted()
-                .toList();
+        return !response.contains(HttpHeader.VARY)
+                ? List.of()
+                : FieldLists.members(response, "Vary").stream()
+                        .map(name -> name.toLowerCase(Locale.ROOT))
+                        .distinct()
+                        .sorted()
+                        .toList();
     }
 
     /** The variant that a request selects: a hash, so that no client's header is stored or shown to a peer. */

@@ -9,29 +9,49 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.api.lowlevel.Compose;
+import org.snakeyaml.engine.v2.common.FlowStyle;
 import org.snakeyaml.engine.v2.exceptions.Mark;
 import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
-import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
+import org.snakeyaml.engine.v2.exceptions.ReaderException;
 import org.snakeyaml.engine.v2.nodes.MappingNode;
 import org.snakeyaml.engine.v2.nodes.Node;
 import org.snakeyaml.engine.v2.nodes.NodeTuple;
 import org.snakeyaml.engine.v2.nodes.ScalarNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
 import picocli.CommandLine.TypeConversionException;
+import sdp.common.base.SmallFile;
+import sdp.common.base.UserError;
 import sdp.common.caching.PathRule;
 
 /** Reads a YAML file of settings as text with line numbers. The options' own converters give the text its meaning. */
 final class ConfigFile {
     private static final String RULES = "rules";
+    private static final String SITES = "sites";
+    private static final List<String> SITE_KEYS = List.of("name", "url", "kind", "follow", "account");
+    private static final Pattern ACCOUNT = Pattern.compile("(?<=\\saccount=)[^\\s~:]+(?!\\S)");
+    private static final String MESH_KEY = "mesh-key";
     private static final String MATCH = "match";
+    private static final String QUOTE_IT =
+            "put a value in single quotes if it begins with punctuation such as * & ! # % @ or holds a backslash";
+
+    /** Those of the library's complaints that quote nothing from the file but punctuation. */
+    private static final Pattern HARMLESS = Pattern.compile(
+            "[a-z ]+ are not allowed( here)?|could not find expected ':'|but found another document"
+                    + "|found unexpected (end of stream|document separator)|expected (<block end>|',' or '.'|the node content), but (found|got) '?(<[a-z ]+>|\\p{Punct})'?");
 
     private final Path file;
+    private final Secrets secrets;
 
-    ConfigFile(Path file) {
+    /** Adds the file's mesh key to {@code secrets} before it finds fault with any value. */
+    ConfigFile(Path file, Secrets secrets) {
         this.file = file;
+        this.secrets = secrets;
     }
 
     Map<String, Given> read(Collection<String> keys) {
@@ -40,34 +60,53 @@ final class ConfigFile {
         if (root == null || (root instanceof ScalarNode only && only.getValue().isEmpty())) {
             return settings;
         }
-        entries(root, "key", keys).forEach((key, entry) -> {
-            List<Node> items =
-                    entry.getValueNode() instanceof SequenceNode list ? list.getValue() : List.of(entry.getValueNode());
-            List<String> values = items.stream()
-                    .map(item -> key.equals(RULES) ? rule(item) : text(key, item))
+        Map<String, NodeTuple> entries = entries(root, "key", keys);
+        NodeTuple meshKey = entries.get(MESH_KEY);
+        if (meshKey != null) {
+            items(meshKey).forEach(item -> secrets.add(text(MESH_KEY, item)));
+        }
+        entries.forEach((key, entry) -> {
+            List<String> values = items(entry).stream()
+                    .map(item -> switch (key) {
+                        case RULES -> rule(item);
+                        case SITES -> site(item);
+                        default -> text(key, item);
+                    })
                     .toList();
             settings.put(key, new Given(where(entry.getKeyNode().getStartMark()), values));
         });
         return settings;
     }
 
+    private static List<Node> items(NodeTuple entry) {
+        return entry.getValueNode() instanceof SequenceNode list ? list.getValue() : List.of(entry.getValueNode());
+    }
+
+    /** The library's messages quote the file, which may hold the mesh key, so its exceptions are not kept as causes. */
     private Optional<Node> parse() {
         byte[] bytes = SmallFile.read(file, "settings");
         try {
             return new Compose(LoadSettings.builder().build()).composeInputStream(new ByteArrayInputStream(bytes));
         } catch (MarkedYamlEngineException e) {
-            // The library's full message quotes the line, which may hold the mesh key.
+
             String context = e.getContextMark().isEmpty()
                     ? ""
                     : " (" + e.getContext() + " at " + where(e.getContextMark()) + ")";
-            throw new UserError(where(e.getProblemMark()) + ": not valid YAML: " + e.getProblem() + context, e);
-        } catch (YamlEngineException e) {
+            throw new UserError(where(e.getProblemMark()) + ": not valid YAML: " + explain(e.getProblem()) + context);
+        } catch (RuntimeException e) {
+            String problem = e instanceof ReaderException ? "it holds a control character" : QUOTE_IT;
             boolean encoding = e.getCause() instanceof CharacterCodingException;
-            throw new UserError(
-                    file + (encoding ? " is not UTF-8 or UTF-16 text" : ": not valid YAML: " + e.getMessage()), e);
+            throw new UserError(file + (encoding ? " is not UTF-8 or UTF-16 text" : ": not valid YAML: " + problem));
         } catch (StackOverflowError e) {
-            throw new UserError(file + " is nested too deeply", e);
+            throw new UserError(file + " is nested too deeply");
         }
+    }
+
+    private static String explain(String problem) {
+        if (HARMLESS.matcher(problem).matches()) {
+            return problem;
+        }
+        return problem.contains("(TAB)") ? "use spaces in place of a TAB" : QUOTE_IT;
     }
 
     private Map<String, NodeTuple> entries(Node node, String kind, Collection<String> valid) {
@@ -78,7 +117,13 @@ final class ConfigFile {
         for (NodeTuple entry : mapping.getValue()) {
             String key = text("a key", entry.getKeyNode());
             if (!valid.contains(key)) {
-                throw error(entry.getKeyNode(), Spelling.unknown(kind, key, valid));
+                // An unquoted comma between braces cuts the mesh key in two.
+                boolean restOfKey = mapping.getFlowStyle() == FlowStyle.FLOW && entries.containsKey(MESH_KEY);
+                throw error(
+                        entry.getKeyNode(),
+                        restOfKey
+                                ? "unknown " + kind + " after " + MESH_KEY + ": " + QUOTE_IT
+                                : Spelling.unknown(kind, key, valid));
             }
             if (entries.put(key, entry) != null) {
                 throw error(entry.getKeyNode(), key + " is given twice");
@@ -102,11 +147,38 @@ final class ConfigFile {
         }
         StringBuilder rule = new StringBuilder(text(MATCH, match.getValueNode()).replace(" ", "%20"));
         entries.forEach((key, entry) -> {
-            String value = text(key, entry.getValueNode());
+            String value = joined(key, entry);
             checked(entry.getValueNode(), () -> UrlRule.with(PathRule.DEFAULT, key, value));
             rule.append(' ').append(key).append('=').append(value.replaceAll("\\h", ""));
         });
         return checked(node, () -> UrlRule.parse(rule.toString())).toString();
+    }
+
+    /** A site in the form of its flag, with the path of its account made to start from this file's folder. */
+    private String site(Node node) {
+        String site = node instanceof ScalarNode ? text(SITES, node) : site(node, entries(node, "site key", SITE_KEYS));
+        return ACCOUNT.matcher(site)
+                .replaceAll(account -> Matcher.quoteReplacement(
+                        file.resolveSibling(account.group()).toString().replace(" ", "%20")));
+    }
+
+    private String site(Node node, Map<String, NodeTuple> entries) {
+        NodeTuple name = entries.remove("name");
+        NodeTuple url = entries.remove("url");
+        if (name == null || url == null) {
+            throw error(node, "a site needs a name and a url");
+        }
+        StringBuilder site = new StringBuilder(text("name", name.getValueNode()) + " "
+                + text("url", url.getValueNode()).replace(" ", "%20"));
+        entries.forEach((key, entry) -> site.append(' ')
+                .append(key)
+                .append('=')
+                .append(joined(key, entry).replaceAll(",\\h+", ",").replace(" ", "%20")));
+        return site.toString();
+    }
+
+    private String joined(String key, NodeTuple entry) {
+        return items(entry).stream().map(item -> text(key, item)).collect(Collectors.joining(","));
     }
 
     private <T> T checked(Node node, Supplier<T> conversion) {
@@ -122,13 +194,16 @@ final class ConfigFile {
             throw error(node, what + " must be a plain value");
         }
         if (scalar.getValue().isBlank()) {
-            throw error(node, what + " has no value");
+            throw error(node, what + " has no value" + (what.equals(MESH_KEY) ? ": " + QUOTE_IT : ""));
+        }
+        if (!what.equals(MESH_KEY) && Secrets.runsIn(scalar.getValue())) {
+            throw error(node, MESH_KEY + " has run into " + what + ": give it a line of its own, as 'mesh-key: VALUE'");
         }
         return scalar.getValue().strip();
     }
 
     private UserError error(Node node, String message) {
-        return new UserError(where(node.getStartMark()) + ": " + message);
+        return new UserError(where(node.getStartMark()) + ": " + secrets.hide(message));
     }
 
     private String where(Optional<Mark> mark) {

@@ -2,6 +2,7 @@ package sdp.common.settings;
 
 import static java.util.Objects.requireNonNull;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -15,9 +16,11 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.TypeConversionException;
+import sdp.common.base.UserError;
 
 /** Completes a daemon's settings: a flag wins over an SDP_* variable, which wins over the file and then the default. */
 public final class Configuration {
@@ -26,6 +29,11 @@ public final class Configuration {
 
     private final Map<String, Setting> settings = new LinkedHashMap<>();
     private final Map<String, String> sources = new HashMap<>();
+
+    /** As they were checked, since a reload changes the settings themselves. */
+    private final Map<String, @Nullable String> values = new HashMap<>();
+
+    private final Secrets secrets = new Secrets();
     private final Supplier<?> blank;
 
     /**
@@ -39,6 +47,9 @@ public final class Configuration {
             settings.put(setting.key(), setting);
             if (wasGivenAsFlag.test(setting.flag())) {
                 sources.put(setting.key(), FLAG);
+                if (setting.isSecret()) {
+                    secrets.add(setting.option().getValue());
+                }
                 // A shell does not expand the ~ in --cache-dir=~/cache.
                 if (setting.option().getValue() instanceof Path path) {
                     setting.option().setValue(resolve(Path.of(""), path));
@@ -49,6 +60,9 @@ public final class Configuration {
 
     /** An empty variable counts as unset. Others own SDP_* names too, so only a near miss draws a warning. */
     public void readVariables(Map<String, String> environment, Consumer<String> warnings) {
+        settings.values().stream()
+                .filter(Setting::isSecret)
+                .forEach(setting -> secrets.add(environment.getOrDefault(setting.variable(), "")));
         for (Setting setting : settings.values()) {
             String value = environment.getOrDefault(setting.variable(), "").strip();
             if (!value.isEmpty()) {
@@ -66,7 +80,7 @@ public final class Configuration {
     /** Call it after {@link #readVariables}. Relative paths in the file start from its folder. */
     public void readFile(Path file) {
         Path folder = Objects.requireNonNullElse(file.getParent(), Path.of(""));
-        new ConfigFile(file)
+        new ConfigFile(file, secrets)
                 .read(settings.keySet())
                 .forEach((key, given) -> apply(requireNonNull(settings.get(key)), given, folder));
     }
@@ -78,7 +92,7 @@ public final class Configuration {
             value = convert(setting, given.values());
         } catch (ParameterException | TypeConversionException e) {
             String cause = String.valueOf(e.getMessage()).replaceFirst("^Invalid value for option '[^']*'[^:]*: ", "");
-            throw new UserError(given.where() + ": " + setting.key() + ": " + cause, e);
+            throw new UserError(given.where() + ": " + setting.key() + ": " + secrets.hide(cause));
         }
         if (sources.putIfAbsent(setting.key(), given.where()) == null) {
             setting.option().setValue(value instanceof Path path ? resolve(folder, path) : value);
@@ -93,10 +107,16 @@ public final class Configuration {
         if (!isList && values.size() != 1 && !setting.option().paramLabel().equals("LIST")) {
             throw new TypeConversionException("takes one value, not a list");
         }
+        if (setting.isSecret()) {
+            return values.get(0);
+        }
+        if (values.stream().anyMatch(Secrets::runsIn)) {
+            throw new TypeConversionException("its value holds the mesh key");
+        }
         if (setting.isSwitch()) {
             return Switches.parse(values.get(0));
         }
-        CommandLine trial = new CommandLine(blank.get()).setCaseInsensitiveEnumValuesAllowed(true);
+        CommandLine trial = Options.commandLine(blank.get());
         trial.parseArgs((isList ? values.stream() : Stream.of(String.join(",", values)))
                 .map(value -> setting.flag() + "="
                         + (setting.option().splitRegex().isEmpty() ? value : value.replace(" ", "")))
@@ -128,6 +148,23 @@ public final class Configuration {
                     ? new ParameterException(command, message)
                     : new UserError(where + ": " + message, e);
         }
+        settings.forEach((key, setting) -> values.put(key, stateOf(setting)));
+    }
+
+    /** A new mesh key under the old file name is a change too. A pipe cannot be read twice. */
+    private static @Nullable String stateOf(Setting setting) {
+        return setting.flag().equals(MeshKeySettings.FILE_FLAG)
+                        && setting.option().getValue() instanceof Path file
+                        && Files.isRegularFile(file)
+                ? MeshKeySettings.keyIn(file)
+                : setting.yaml();
+    }
+
+    /** The keys whose values differ in another reading of the same daemon's settings. */
+    public List<String> differencesFrom(Configuration other) {
+        return settings.keySet().stream()
+                .filter(key -> !Objects.equals(values.get(key), other.values.get(key)))
+                .toList();
     }
 
     /** The settings in effect, as a file that would give them, with the source of each. Secrets are left out. */
@@ -137,7 +174,11 @@ public final class Configuration {
             String value = setting.yaml();
             String line = value == null
                     ? "# " + key + ":"
-                    : setting.isSecret() ? "# " + key + ": (hidden)" : key + ": " + value;
+                    : setting.isSecret()
+                                    || secrets.isIn(
+                                            String.valueOf(setting.option().<Object>getValue()))
+                            ? "# " + key + ": " + Secrets.HIDDEN
+                            : (value.contains(Secrets.HIDDEN) ? "# " : "") + key + ": " + value;
             String source = sources.get(key);
             yaml.append(
                             source == null

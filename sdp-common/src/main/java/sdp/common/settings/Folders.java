@@ -20,7 +20,7 @@ public final class Folders {
         return (given == null || given.isEmpty() ? Path.of(home(), inHome) : Path.of(given)).resolve("sdp");
     }
 
-    static String home() {
+    public static String home() {
         return Objects.requireNonNullElse(System.getenv("HOME"), System.getProperty("user.home"));
     }
 }

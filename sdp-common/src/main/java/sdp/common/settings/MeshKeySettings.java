@@ -4,20 +4,25 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import sdp.common.base.SmallFile;
+import sdp.common.base.UserError;
 import sdp.common.wire.Membership;
 
 /** The optional key that closes a mesh to strangers. */
 public final class MeshKeySettings {
+    static final String FILE_FLAG = "--mesh-key-file";
+
     @Option(
             names = "--mesh-key",
             paramLabel = "SECRET",
             description = "List and serve only proxies that know this secret (16 characters or more).")
     public @Nullable String key;
 
-    @Option(names = "--mesh-key-file", paramLabel = "FILE", description = "Read the mesh key from this file.")
+    @Option(names = FILE_FLAG, paramLabel = "FILE", description = "Read the mesh key from this file.")
     public @Nullable Path file;
 
     public Membership membership() {
@@ -27,12 +32,26 @@ public final class MeshKeySettings {
         if (key != null) {
             throw new UserError("give --mesh-key or --mesh-key-file, not both");
         }
+        if (Files.notExists(file) && mayBeTheKeyItself(file)) {
+            throw new UserError("--mesh-key-file names no such file; give the key itself with --mesh-key");
+        }
+        return Membership.withKey(keyIn(file));
+    }
+
+    static String keyIn(Path file) {
         try {
             ByteBuffer bytes = ByteBuffer.wrap(SmallFile.read(file, "a mesh key"));
             String text = UTF_8.newDecoder().decode(bytes).toString();
-            return Membership.withKey(text.replace("\uFEFF", "").strip());
+            return text.replace("\uFEFF", "").strip();
         } catch (CharacterCodingException e) {
             throw new UserError(file + ": a mesh key must be UTF-8 text", e);
         }
+    }
+
+    /** A key may have slashes, so only a short name with a dot, or in a folder that exists, is taken for a path. */
+    private static boolean mayBeTheKeyItself(Path file) {
+        String name = String.valueOf(file.getFileName());
+        Path folder = file.toAbsolutePath().getParent();
+        return Secrets.isLongEnough(name) || !(name.contains(".") || (folder != null && Files.isDirectory(folder)));
     }
 }

@@ -10,7 +10,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
+import sdp.common.base.Durations;
+import sdp.common.base.Sizes;
 
 /** One declared option, under its three names: {@code --cache-size}, {@code cache-size} and {@code SDP_CACHE_SIZE}. */
 public record Setting(OptionSpec option) {

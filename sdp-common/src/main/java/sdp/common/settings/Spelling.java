@@ -8,15 +8,19 @@ import java.util.stream.IntStream;
 /** Finds the name that someone probably meant. */
 public final class Spelling {
     private static final int SLIP = 3;
+    private static final int FAR = 12;
     private static final int LONGEST_COMPARED = 80;
 
     private Spelling() {}
 
-    /** {@code unknown KIND 'NAME'; the nearest is 'OTHER'}. */
+    /** {@code unknown KIND 'NAME'; the nearest is 'OTHER'}. A name that could be a stray mesh key is left out. */
     public static String unknown(String kind, String name, Collection<String> valid) {
         String shown = name.substring(0, Math.min(name.length(), LONGEST_COMPARED));
         String nearest = Collections.min(valid, Comparator.comparingInt(other -> distance(shown, other)));
-        return "unknown " + kind + " '" + shown + "'; the nearest is '" + nearest + "'";
+        boolean safe = !Secrets.isLongEnough(name) || distance(shown, nearest) <= FAR;
+        return "unknown " + kind
+                + (safe ? " '" + shown + "'" : " of " + name.length() + " characters " + Secrets.HIDDEN)
+                + "; the nearest is '" + nearest + "'";
     }
 
     /** Edit distance, in which a wrong letter costs two, so that a name cut short is nearest to the whole one. */

@@ -1,26 +1,21 @@
 package sdp.common.settings;
 
 import java.util.List;
-import picocli.CommandLine.ITypeConverter;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.TypeConversionException;
+import sdp.common.base.Durations;
 import sdp.common.caching.PathRule;
+import sdp.common.caching.References;
+import sdp.common.http.Target;
 
 /** A pattern and what holds for the URLs that match it, written as {@code /dists/* max-lifetime=5m share=false}. */
-public final class UrlRule {
-    static final List<String> KEYS = List.of("default-lifetime", "max-lifetime", "cache", "share");
-
-    private final String text;
-    private final UrlPattern pattern;
-    private final PathRule rule;
-
-    private UrlRule(String text, UrlPattern pattern, PathRule rule) {
-        this.text = text;
-        this.pattern = pattern;
-        this.rule = rule;
-    }
+public record UrlRule(String text, UrlPattern pattern, PathRule rule) {
+    static final List<String> KEYS =
+            List.of("default-lifetime", "max-lifetime", "cache", "share", "public", "ignore-query");
 
     public static UrlRule parse(String text) {
-        List<String> words = List.of(text.strip().split("\\s+", -1));
+        List<String> words = List.of(
+                text.strip().replaceAll(",\\s+(?=[^\\s=]+(?:\\s|$))", ",").split("\\s+", -1));
         UrlPattern pattern = new UrlPattern(words.get(0));
         if (words.size() == 1) {
             throw new TypeConversionException(
@@ -35,36 +30,48 @@ public final class UrlRule {
     }
 
     static PathRule with(PathRule rule, String key, String value) {
-        return switch (key) {
-            case "default-lifetime" ->
-                new PathRule(Durations.parse(value), rule.maxLifetime(), rule.cache(), rule.share());
-            case "max-lifetime" ->
-                new PathRule(rule.defaultLifetime(), Durations.parse(value), rule.cache(), rule.share());
-            case "cache" ->
-                new PathRule(rule.defaultLifetime(), rule.maxLifetime(), Switches.parse(value), rule.share());
-            case "share" ->
-                new PathRule(rule.defaultLifetime(), rule.maxLifetime(), rule.cache(), Switches.parse(value));
-            default -> throw new TypeConversionException(Spelling.unknown("rule key", key, KEYS));
-        };
+        if (!KEYS.contains(key)) {
+            throw new TypeConversionException(Spelling.unknown("rule key", key, KEYS));
+        }
+        return new PathRule(
+                key.equals("default-lifetime") ? Durations.parse(value) : rule.defaultLifetime(),
+                key.equals("max-lifetime") ? Durations.parse(value) : rule.maxLifetime(),
+                key.equals("cache") ? Switches.parse(value) : rule.cache(),
+                key.equals("share") ? Switches.parse(value) : rule.share(),
+                key.equals("public") ? Switches.parse(value) : rule.isPublic(),
+                key.equals("ignore-query") ? parameters(value) : rule.ignoredParameters());
     }
 
-    UrlPattern pattern() {
-        return pattern;
+    private static List<String> parameters(String names) {
+        if (!names.matches("(?:[^,&=*]+\\*?|\\*)(?:,[^,&=*]+\\*?)*")) {
+            throw new TypeConversionException("ignore-query takes the names of parameters, such as token,X-Amz-*");
+        }
+        return List.of(names.split(",", -1));
     }
 
-    PathRule rule() {
-        return rule;
+    /** What the first matching rule says of a URL, as {@link Target#url} writes it. */
+    public static PathRule firstFor(List<UrlRule> rules, String url) {
+        UrlRule first = firstMatch(rules, url);
+        return first == null ? PathRule.DEFAULT : first.rule;
+    }
+
+    public static @Nullable UrlRule firstMatch(List<UrlRule> rules, String url) {
+        if (rules.isEmpty()) {
+            return null;
+        }
+        String site = References.siteOf(url);
+        int query = url.indexOf('?');
+        String path = UrlPattern.plain(url.substring(site.length(), query < 0 ? url.length() : query));
+        for (UrlRule rule : rules) {
+            if (rule.pattern.matches(site, path)) {
+                return rule;
+            }
+        }
+        return null;
     }
 
     @Override
     public String toString() {
         return text;
-    }
-
-    static final class Converter implements ITypeConverter<UrlRule> {
-        @Override
-        public UrlRule convert(String text) {
-            return parse(text);
-        }
     }
 }

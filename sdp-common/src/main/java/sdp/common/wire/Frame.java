@@ -1,13 +1,16 @@
 package sdp.common.wire;
 
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of an envelope. Each is a letter, a three-byte length and that many bytes. */
 public enum Frame {
     /** What the shim tells this asker: a {@link Notice}. */
     NOTICE('N'),
+    /** The news that this asker asked for: a {@link Bulletin}. */
+    GOSSIP('G'),
+    /** A {@link PieceRun}, if the envelope is about only some pieces. */
+    RUN('R'),
     /** A {@link SealedHead}. */
     HEAD('H'),
     /** The body's size, where the head declared none. It comes before the hash of a short last piece. */
@@ -32,10 +35,12 @@ public enum Frame {
 
     /** The frame with this letter, or null for one from a later version, which readers skip. */
     static @Nullable Frame of(long letter) {
-        return Arrays.stream(values())
-                .filter(frame -> frame.letter == letter)
-                .findFirst()
-                .orElse(null);
+        for (Frame frame : values()) {
+            if (frame.letter == letter) {
+                return frame;
+            }
+        }
+        return null;
     }
 
     public ByteBuffer around(ByteBuffer payload) {

@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 import sdp.common.body.Buffers;
 
-/** Cuts a stream into frames, however it arrives. Body bytes are handed on as they come, without being gathered. */
+/** Cuts a stream into frames, however it arrives. Body bytes are handed on as they come, without being gathered. One thread at a time feeds it. */
 public final class FrameDecoder {
     private final ByteBuffer prefix = ByteBuffer.allocate(Frame.PREFIX_BYTES);
     private @Nullable Frame frame;
@@ -47,6 +47,7 @@ public final class FrameDecoder {
         missing = letterAndLength & 0xffffff;
         if (frame != null && frame != Frame.DATA) {
             WireException.require(missing <= Frame.MAX_CONTROL_BYTES, "a frame is too long");
+            WireException.require(frame != Frame.LENGTH || missing >= Long.BYTES, "a length frame is too short");
             payload = ByteBuffer.allocate(missing);
         }
     }

@@ -7,11 +7,13 @@ import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.eclipse.jetty.http.HttpFields;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
+import sdp.common.http.StructuredDictionary;
 
 /** Proves and checks knowledge of the optional mesh key. With no key, everyone is a member. */
 public final class Membership {
@@ -23,6 +25,14 @@ public final class Membership {
     private static final String PROOF = ", mac=";
 
     private final @Nullable SecretKeySpec key;
+
+    /** Why a request is not taken for a member's. */
+    public enum Objection {
+        NO_PROOF,
+        WRONG_KEY,
+        WRONG_CLOCK,
+        WRONG_RECEIVER
+    }
 
     private Membership(@Nullable SecretKeySpec key) {
         this.key = key;
@@ -48,20 +58,28 @@ public final class Membership {
         return field.bytes("mac", ByteBuffer.wrap(proof(key, signed, path))).build();
     }
 
-    public boolean admits(HttpFields request, StructuredDictionary field, String path, long now) {
+    /** Null for a member's request. Whether its proof was made for this receiver is for the receiver to say. */
+    public @Nullable Objection judge(
+            HttpFields request, StructuredDictionary field, String path, long now, BooleanSupplier isForMe) {
         if (key == null) {
-            return true;
+            return null;
         }
         String value = Objects.requireNonNullElse(request.get(Protocol.HEADER), "");
         int end = value.lastIndexOf(PROOF);
         // The proof must close the only line, or members after it would go unsigned.
-        return end >= 0
-                && value.indexOf(',', end + 1) < 0
-                && request.getValuesList(Protocol.HEADER).size() == 1
-                && Math.abs(now / 1000 - field.number("t", 0)) <= VALID_SECONDS
-                && MessageDigest.isEqual(
-                        proof(key, value.substring(0, end), path),
-                        field.bytes("mac").array());
+        if (end < 0
+                || value.indexOf(',', end + 1) >= 0
+                || request.getValuesList(Protocol.HEADER).size() != 1) {
+            return Objection.NO_PROOF;
+        }
+        if (!MessageDigest.isEqual(
+                proof(key, value.substring(0, end), path), field.bytes("mac").array())) {
+            return Objection.WRONG_KEY;
+        }
+        if (Math.abs(now / 1000 - field.number("t", 0)) > VALID_SECONDS) {
+            return Objection.WRONG_CLOCK;
+        }
+        return isForMe.getAsBoolean() ? null : Objection.WRONG_RECEIVER;
     }
 
     private static byte[] proof(SecretKeySpec key, String field, String path) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
+import sdp.common.base.Sha256;
 
 /** The name of a URL in tables and between peers: the first 128 bits of its SHA-256. */
 public record ObjectKey(long high, long low) implements Comparable<ObjectKey> {
@@ -26,6 +27,17 @@ public record ObjectKey(long high, long low) implements Comparable<ObjectKey> {
     public long gossipId() {
         byte[] key = ByteBuffer.allocate(16).putLong(high).putLong(low).array();
         return ByteBuffer.wrap(Sha256.of(key)).getLong();
+    }
+
+    // A record's own equals and hashCode go through method handles, which are slow until C2 has compiled them.
+    @Override
+    public boolean equals(Object other) {
+        return other instanceof ObjectKey key && high == key.high && low == key.low;
+    }
+
+    @Override
+    public int hashCode() {
+        return Long.hashCode(high);
     }
 
     @Override

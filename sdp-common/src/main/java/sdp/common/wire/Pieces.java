@@ -1,6 +1,8 @@
 package sdp.common.wire;
 
+import org.eclipse.jetty.http.HttpStatus;
 import sdp.common.caching.ByteRange;
+import sdp.common.caching.StoredResponse;
 
 /** How a body is cut into pieces, each with a hash of its own. Every piece but the last has the full size. */
 public final class Pieces {
@@ -20,6 +22,23 @@ public final class Pieces {
         }
         long wanted = Math.max(Math.min(bodySize / 64, 1 << 20), bodySize / 4096);
         return (int) Math.max(MIN_BYTES, Math.min(MAX_BYTES, Long.highestOneBit(wanted - 1) << 1));
+    }
+
+    /** The same for a body that is fetched in ranges, where a small piece is a quick answer: the least that will do. */
+    public static int sizeForRanges(long bodySize, long preferred) {
+        int size = (int) Long.highestOneBit(Math.max(MIN_BYTES, Math.min(MAX_BYTES, preferred)));
+        while (size < MAX_BYTES && count(bodySize, size) >= MAX_COUNT) {
+            size *= 2;
+        }
+        return size;
+    }
+
+    /** Whether a response can be fetched a few pieces at a time, with no risk of mixing two versions. */
+    public static boolean canJoin(StoredResponse response, long bodySize) {
+        return response.status() == HttpStatus.OK_200
+                && response.strongValidator() != null
+                && bodySize > SINGLE_BYTES
+                && count(bodySize, MAX_BYTES) < MAX_COUNT;
     }
 
     /** An empty body has one empty piece. */

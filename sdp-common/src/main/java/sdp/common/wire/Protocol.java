@@ -3,11 +3,17 @@ package sdp.common.wire;
 import java.util.Arrays;
 import java.util.Locale;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
+import sdp.common.http.StructuredDictionary;
 
 /** Names and bounds that every SDP message shares. The protocol is specified in docs/protocol.md. */
 public final class Protocol {
     public static final String HEADER = "SDP";
+
+    /** On a shim's ordinary answer to a proxy whose proof of the mesh key it refused: why. */
+    public static final String REFUSED_HEADER = "SDP-Refused";
+
     public static final String MEDIA_TYPE = "application/x-sdp";
     public static final int VERSION = 1;
     public static final int MAX_LISTED_PROXIES = 50;
@@ -41,5 +47,10 @@ public final class Protocol {
     public static int portOf(StructuredDictionary field) {
         long port = field.number("port", 0);
         return port > 0 && port <= 0xffff ? (int) port : 0;
+    }
+
+    /** Whether a site's reply has the fields of an envelope. */
+    public static boolean isEnvelope(HttpFields headers) {
+        return MEDIA_TYPE.equals(headers.get(HttpHeader.CONTENT_TYPE)) && fieldOf(headers) != null;
     }
 }

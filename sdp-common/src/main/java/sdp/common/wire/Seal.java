@@ -10,6 +10,7 @@ import java.security.interfaces.EdECPrivateKey;
 import java.util.List;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 import org.eclipse.jetty.util.BufferUtil;
+import sdp.common.base.Sha256;
 import sdp.common.body.Buffers;
 
 /**
@@ -58,7 +59,12 @@ public final class Seal {
         }
     }
 
-    /** Signs and checks a trial seal. The first use of Ed25519 in a JVM is slow, so the daemons do this at start. */
+    /** Builds the tables of Ed25519, which would otherwise delay the first check of a seal. */
+    public static void warmUp() {
+        Ed25519.precompute();
+    }
+
+    /** Signs and checks a trial seal. */
     public static boolean worksWith(KeyPair keys) {
         ByteBuffer empty = ByteBuffer.allocate(0);
         return sign(empty, empty, 0, keys).isSignedBy(SiteKey.of(keys.getPublic()));
@@ -123,7 +129,8 @@ public final class Seal {
     }
 
     public boolean hasPiece(int index, ByteBuffer hash) {
-        return index < hashes.remaining() / Sha256.BYTES
+        return index >= 0
+                && index < hashes.remaining() / Sha256.BYTES
                 && hashes().slice(index * Sha256.BYTES, Sha256.BYTES).equals(hash);
     }
 

@@ -1,8 +1,10 @@
 package sdp.common.wire;
 
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import sdp.common.caching.StoredResponse;
 
@@ -13,6 +15,8 @@ import sdp.common.caching.StoredResponse;
  * @param declaredSize the origin's Content-Length, or -1
  */
 public record SealedHead(ObjectKey key, String variant, StoredResponse response, long declaredSize, int pieceSize) {
+    private static final String ORIGIN_FIELD = "SDP-Origin";
+
     public ByteBuffer encode() {
         WireWriter output = new WireWriter().number(key.high(), 8).number(key.low(), 8);
         output.number(pieceSize, 4).number(declaredSize, 8).number(response.bornAt(), 8);
@@ -33,28 +37,65 @@ public record SealedHead(ObjectKey key, String variant, StoredResponse response,
     public static SealedHead decode(ByteBuffer payload) {
         WireReader input = new WireReader(payload);
         ObjectKey key = new ObjectKey(input.number(8), input.number(8));
-        long pieceSize = input.number(4);
+        int pieceSize = pieceSize(input);
         long declaredSize = input.number(8);
         long bornAt = input.number(8);
         int status = (int) input.number(2);
         String variant = input.text(1);
         WireException.require(status == HttpStatus.OK_200, "only a 200 is sealed");
         WireException.require(declaredSize >= -1, "the size is negative");
-        WireException.require(pieceSize >= Pieces.MIN_BYTES && pieceSize <= Pieces.MAX_BYTES, "bad piece size");
+
         HttpFields.Mutable headers = HttpFields.build();
         while (input.hasMore()) {
-            headers.add(new HttpField(input.text(1), input.text(2)));
+            headers.add(field(input.text(1), input.text(2)));
         }
-        return new SealedHead(key, variant, new StoredResponse(status, headers, bornAt), declaredSize, (int) pieceSize);
+        return new SealedHead(key, variant, new StoredResponse(status, headers, bornAt), declaredSize, pieceSize);
+    }
+
+    /** A proxy writes these to its clients as they are, so each must stay one line and leave the framing alone. */
+    private static HttpField field(String name, String value) {
+        HttpField field = new HttpField(name, value);
+        WireException.require(
+                !name.isEmpty()
+                        && name.chars().allMatch(c -> c > ' ' && c <= '~' && c != ':')
+                        && value.chars().noneMatch(c -> c == '\r' || c == '\n' || c == 0),
+                "a sealed field is malformed");
+        WireException.require(
+                field.getHeader() != HttpHeader.CONTENT_LENGTH && field.getHeader() != HttpHeader.TRANSFER_ENCODING,
+                "a sealed field frames the body");
+        return field;
+    }
+
+    private static int pieceSize(WireReader input) {
+        long pieceSize = input.number(4);
+        WireException.require(pieceSize >= Pieces.MIN_BYTES && pieceSize <= Pieces.MAX_BYTES, "bad piece size");
+        return (int) pieceSize;
     }
 
     /** Reads the piece size alone, for a peer that has only to find a piece. */
     static int pieceSizeIn(ByteBuffer payload) {
-        return payload.getInt(payload.position() + 2 * Long.BYTES);
+        WireReader input = new WireReader(payload);
+        input.slice(2 * Long.BYTES);
+        return pieceSize(input);
     }
 
-    /** The response with its birth moved to a clock that is {@code shimAhead} milliseconds behind the shim's. */
+    /** Tells apart the origins of shims that have one key. Empty in the seals of a shim that does not say. */
+    public String origin() {
+        return Objects.requireNonNullElse(response.headers().get(ORIGIN_FIELD), "");
+    }
+
+    /** The head as it is signed by a shim that stands before a certain origin. */
+    public SealedHead from(String origin) {
+        StoredResponse marked = new StoredResponse(
+                response.status(), HttpFields.build(response.headers()).put(ORIGIN_FIELD, origin), response.bornAt());
+        return new SealedHead(key, variant, marked, declaredSize, pieceSize);
+    }
+
+    /** The origin's response with its birth moved to a clock that is {@code shimAhead} milliseconds behind the shim's. */
     public StoredResponse onLocalClock(long shimAhead) {
-        return new StoredResponse(response.status(), response.headers(), response.bornAt() - shimAhead);
+        return new StoredResponse(
+                response.status(),
+                HttpFields.build(response.headers()).remove(ORIGIN_FIELD),
+                response.bornAt() - shimAhead);
     }
 }

@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import sdp.common.http.StructuredDictionary;
 
 /**
  * The SDP field of a request from a proxy to a site.
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * @param port the asker's peer port; 0 if it serves no peers
  * @param advertised the address to list in place of the connection's; believed only from a mesh member
  * @param hash with {@link Want#ANY}, the digest of the asker's own copy; else the hash of the first piece wanted
+ * @param within no version whose age is over this many milliseconds will do, unless the origin confirms it now
+ * @param parts the piece size that the asker would like a run of pieces in; 0 if it takes only whole bodies
  * @param absent listed proxies that lacked the object or sent wrong bytes
  * @param unreachable listed proxies that did not answer
  */
@@ -19,8 +22,12 @@ public record ShimRequest(
         int port,
         List<InetSocketAddress> advertised,
         ByteBuffer hash,
+        long within,
+        long parts,
         List<InetSocketAddress> absent,
-        List<InetSocketAddress> unreachable) {
+        List<InetSocketAddress> unreachable,
+        NewsExchange news) {
+    public static final long ANY_AGE = Long.MAX_VALUE;
 
     public enum Want {
         /** The object, a list or both, as the shim sees fit. */
@@ -31,16 +38,27 @@ public record ShimRequest(
         BYTES,
         /** The bytes in Range, only to measure the origin against the peers. The shim may decline. */
         TRIAL,
+        /** The seal of a body that the asker has gathered in parts. */
+        SEAL,
+        /** What a proxy would get if the object had a holder. The asker only reads the head, so it is not counted. */
+        LOOK,
         /** Nothing: the request only reports on listed proxies. */
         NOTHING
     }
 
+    /** The same from an asker that serves no peers. */
+    public ShimRequest unlisted() {
+        return new ShimRequest(want, 0, advertised, hash, within, parts, absent, unreachable, news);
+    }
+
     public StructuredDictionary.Builder toField() {
-        return Protocol.newField()
+        return news.addTo(Protocol.newField())
                 .token("want", want == Want.ANY ? "" : Protocol.token(want))
                 .number("port", port, 0)
                 .bytes("addr", ProxyLists.encode(advertised))
                 .bytes("hash", hash)
+                .number("within", within, ANY_AGE)
+                .number("parts", parts, 0)
                 .bytes("absent", ProxyLists.encode(absent))
                 .bytes("unreachable", ProxyLists.encode(unreachable));
     }
@@ -53,8 +71,11 @@ public record ShimRequest(
                     Protocol.portOf(field),
                     ProxyLists.decode(field.bytes("addr")),
                     field.bytes("hash"),
+                    field.number("within", ANY_AGE),
+                    field.number("parts", 0),
                     ProxyLists.decode(field.bytes("absent")),
-                    ProxyLists.decode(field.bytes("unreachable")));
+                    ProxyLists.decode(field.bytes("unreachable")),
+                    NewsExchange.of(field));
         } catch (WireException e) {
             return null;
         }

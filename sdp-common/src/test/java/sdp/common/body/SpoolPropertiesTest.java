@@ -84,7 +84,8 @@ class SpoolPropertiesTest {
     private static CompletableFuture<Void> write(Spool spool, int size, Ending ending, SplittableRandom random) {
         int at = (int) spool.appended();
         if (at < size) {
-            return spool.append(ByteBuffer.wrap(BYTES, at, Math.min(size - at, 1 + random.nextInt(200_000))));
+            int piece = 1 + random.nextInt(random.nextBoolean() ? 200_000 : 100);
+            return spool.append(ByteBuffer.wrap(BYTES, at, Math.min(size - at, piece)));
         }
         return spool.flushed().thenRun(() -> {
             if (ending == Ending.FINISH) {

@@ -22,8 +22,8 @@ import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.LongRange;
 import net.jqwik.api.constraints.Size;
 import org.eclipse.jetty.http.DateGenerator;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
 
 class ParserPropertiesTest {
     private static final long NOW = Instant.parse("2030-01-01T00:00:00Z").toEpochMilli();

@@ -8,14 +8,19 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.security.KeyFactory;
 import java.security.KeyPair;
 import java.security.Signature;
+import java.security.spec.EdECPrivateKeySpec;
+import java.security.spec.NamedParameterSpec;
+import java.security.spec.X509EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -25,10 +30,12 @@ import net.jqwik.api.constraints.Size;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.util.BufferUtil;
 import org.junit.jupiter.api.Test;
+import sdp.common.address.Addresses;
+import sdp.common.base.Sha256;
 import sdp.common.body.Buffers;
 import sdp.common.caching.ByteRange;
 import sdp.common.caching.StoredResponse;
-import sdp.common.net.Addresses;
+import sdp.common.http.Site;
 
 class WireFormatTest {
     private static final KeyPair KEYS = Seal.newKeys();
@@ -68,6 +75,33 @@ class WireFormatTest {
 
         assertThat(verifier.verify(Arrays.copyOfRange(SEAL.array(), SEAL.limit() - 64, SEAL.limit())))
                 .isTrue();
+    }
+
+    /** The examples in docs/protocol.md, which were worked out with OpenSSL. */
+    @Test
+    void aSignatureAndAProofAreAsDocumented() throws Exception {
+        byte[] secret = new byte[32];
+        IntStream.range(0, 32).forEach(i -> secret[i] = (byte) i);
+        KeyFactory factory = KeyFactory.getInstance("Ed25519");
+        KeyPair keys = new KeyPair(
+                factory.generatePublic(new X509EncodedKeySpec(HexFormat.of()
+                        .parseHex("302a300506032b6570032100"
+                                + "03a107bff3ce10be1d70dd18e74bc09967e4d6309ba50d5f1ddc8664125531b8"))),
+                factory.generatePrivate(new EdECPrivateKeySpec(NamedParameterSpec.ED25519, secret)));
+        ByteBuffer head = HEAD.encode().slice(0, 49);
+
+        Seal seal = Seal.sign(head, ByteBuffer.wrap(Sha256.of("hello".getBytes(UTF_8))), 5, keys);
+        String field = Membership.withKey("sixteen-or-more-letters")
+                .sign(
+                        Addressee.site(Protocol.newField().number("port", 3129, 0), Site.of("http", "example.org")),
+                        "/a",
+                        1_000_000);
+
+        assertThat(hex(seal.signatureFrame()))
+                .isEqualTo("5300004c" + "0000000000000005" + "03a107bf"
+                        + "76620abf59715f6290f9eaeda7453ec68f072d601b9bbd7d86c0882a09f41018"
+                        + "8c9ae3cf93558d0878d6bfdebc43fe7dcb6b45838c074cd52f6999059096e60f");
+        assertThat(field).isEqualTo("v=1, port=3129, site=:ZXhhbXBsZS5vcmc=:, t=1000, mac=:d8jv/eLogb2nWexxg73e5g==:");
     }
 
     @Test
@@ -150,7 +184,8 @@ class WireFormatTest {
             @ForAll @IntRange(max = 65_535) int port,
             @ForAll @Size(max = 32) byte[] hash) {
         List<InetSocketAddress> peer = List.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
-        ShimRequest request = new ShimRequest(want, port, peer, ByteBuffer.wrap(hash), List.of(), peer);
+        ShimRequest request = new ShimRequest(
+                want, port, peer, ByteBuffer.wrap(hash), port, port, List.of(), peer, NewsExchange.NONE);
 
         assertThat(ShimRequest.of(Protocol.fieldOf(
                         HttpFields.build().add("SDP", request.toField().build()))))
@@ -196,7 +231,7 @@ class WireFormatTest {
     private static boolean admits(Membership mesh, String path, long now, String... lines) {
         HttpFields.Mutable request = HttpFields.build();
         Stream.of(lines).forEach(line -> request.add("SDP", line));
-        return mesh.admits(request, Protocol.fieldOf(request), path, now);
+        return mesh.judge(request, Protocol.fieldOf(request), path, now, () -> true) == null;
     }
 
     private static boolean isAccepted(ByteBuffer encoded, SiteKey key) {

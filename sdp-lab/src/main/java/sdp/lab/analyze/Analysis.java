@@ -1,18 +1,19 @@
 package sdp.lab.analyze;
 
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import org.HdrHistogram.Histogram;
-import org.jspecify.annotations.Nullable;
 import sdp.lab.report.Progress;
+import sdp.lab.trace.Kind;
 import sdp.lab.trace.LogRecord;
+import sdp.lab.trace.PageFinder;
 import sdp.lab.trace.Trace;
 import sdp.lab.trace.Transfers;
 
@@ -26,18 +27,20 @@ public final class Analysis {
     private final Map<Kind, Volume> kinds = new EnumMap<>(Kind.class);
     private final Map<Long, Volume> bands = new TreeMap<>();
     private final Histogram sizes = new Histogram(3);
-    private final LongSummaryStatistics times = new LongSummaryStatistics();
+    private final Timeline timeline = new Timeline();
+    private final Set<String> clients = new HashSet<>();
+    private final PageCounts pageCounts = new PageCounts();
     private final Transfers transfers = new Transfers((request, transfer) -> add(request, transfer.size()));
-    private final PageFinder pages;
+    private final PageFinder<PageCounts.Sent> pages;
     private long requests;
     private long remote;
     private long largest;
 
     private Analysis(Duration pageGap) {
-        pages = new PageFinder(pageGap);
+        pages = new PageFinder<>(pageGap, pageCounts::add);
     }
 
-    /** An image belongs to a page if it comes within {@code pageGap} of the page or of its previous image. */
+    /** An image with no Referer belongs to a page if it comes within {@code pageGap} of it or of its previous part. */
     public static Profile of(Trace trace, Duration pageGap, Progress progress) {
         Analysis analysis = new Analysis(pageGap);
         Trace.Summary summary = trace.read(progress, request -> {
@@ -45,6 +48,7 @@ public final class Analysis {
             return analysis.transfers.visit(request);
         });
         summary.describe().forEach(progress::say);
+        analysis.pages.finish();
         return analysis.profile(summary);
     }
 
@@ -59,10 +63,11 @@ public final class Analysis {
         bands.computeIfAbsent(bandLimit, key -> new Volume()).add(size);
         sizes.recordValue(size);
         largest = Math.max(largest, size);
-        pages.add(request, kind, size);
+        pages.add(request, new PageCounts.Sent(kind, size));
         remote += LOCAL_CLIENT.matcher(request.client()).matches() ? 0 : 1;
-        if (request.timeMillis() != LogRecord.NO_TIME) {
-            times.accept(request.timeMillis());
+        timeline.add(request.timeMillis(), size);
+        if (!request.client().isEmpty()) {
+            clients.add(request.client());
         }
     }
 
@@ -70,32 +75,20 @@ public final class Analysis {
         return new Profile(
                 summary.trace(),
                 summary.format(),
-                period(),
+                timeline.period(),
                 requests,
                 all.transfers,
                 all.transfers / (double) requests,
                 Math.round(all.bytes),
                 transfers.perObject().count(),
-                pages.clients(),
-                pages.clients() == 0 ? null : remote / (double) all.transfers,
+                clients.size(),
+                clients.isEmpty() ? null : remote / (double) all.transfers,
                 types(),
                 sizeSpread(),
                 Skew.of(transfers.perObject()),
-                pages.result(all, kinds.getOrDefault(Kind.HTML, new Volume())),
+                clients.isEmpty() ? null : pageCounts.result(all, kinds.getOrDefault(Kind.HTML, new Volume())),
+                timeline.load(),
                 summary.skipped());
-    }
-
-    private Profile.@Nullable Period period() {
-        if (times.getCount() == 0) {
-            return null;
-        }
-        Instant first = Instant.ofEpochMilli(times.getMin());
-        Instant last = Instant.ofEpochMilli(times.getMax());
-        double days = Duration.between(first, last).toMillis()
-                / (double) Duration.ofDays(1).toMillis();
-        return LogRecord.isDate(times.getMin())
-                ? new Profile.Period(first.toString(), last.toString(), days)
-                : new Profile.Period(null, null, days);
     }
 
     private List<Profile.Type> types() {

@@ -12,6 +12,7 @@ import sdp.lab.trace.Skips;
  * @param successfulShare the transfers, as a fraction of the requests
  * @param remoteShare the transfers to clients outside private networks, if the log names clients
  * @param pages absent if the log names no clients
+ * @param load absent if the log has no times
  */
 public record Profile(
         String trace,
@@ -28,10 +29,22 @@ public record Profile(
         SizeSpread sizes,
         Popularity popularity,
         @Nullable Pages pages,
+        @Nullable Load load,
         List<Skips.Reason> skipped) {
 
     /** The first and last request, in UTC; both are absent if the log has no dates. */
     public record Period(@Nullable String first, @Nullable String last, double days) {}
+
+    /** Load over time, as in Figure 2 of Dykes et al. The intervals follow each other with no gap. */
+    public record Load(long intervalSeconds, List<Interval> intervals) {}
+
+    /**
+     * One stretch of time.
+     *
+     * @param start in UTC; absent if the log has no dates
+     * @param startSeconds since the epoch, or on the log's own clock
+     */
+    public record Interval(@Nullable String start, long startSeconds, long transfers, long bytes) {}
 
     /** One kind of content. */
     public record Type(String type, long transfers, double transferShare, double byteShare, double meanBytes) {}
@@ -58,7 +71,7 @@ public record Profile(
             double oneTimerShare,
             @Nullable Double zipfExponent) {}
 
-    /** A page is HTML with at least one embedded image; a session request is any other than such an image. */
+    /** A page has at least one embedded image; a session request is any other than an embedded image. */
     public record Pages(
             long pages,
             double sessionShare,

@@ -3,18 +3,23 @@ package sdp.lab.analyze;
 import static sdp.lab.report.Text.count;
 import static sdp.lab.report.Text.percent;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.report.Table;
 import sdp.lab.report.Text;
 
 /** A {@link Profile} as text. */
 public final class ProfileTables {
+    private static final int LONGEST_BAR = 40;
+
     private ProfileTables() {}
 
     public static String text(Profile profile) {
         Profile.Pages pages = profile.pages();
+        Profile.Load load = profile.load();
         return String.join(
                 "\n",
                 overview(profile).text(),
@@ -23,7 +28,10 @@ public final class ProfileTables {
                 popularity(profile.popularity()).text(),
                 pages == null
                         ? "Pages cannot be told apart, since the log names no clients.\n"
-                        : pages(pages).text());
+                        : pages(pages).text(),
+                load == null
+                        ? "Load over time cannot be shown, since the log has no times.\n"
+                        : load(load).text());
     }
 
     private static Table overview(Profile profile) {
@@ -87,6 +95,27 @@ public final class ProfileTables {
                 .row("HTML in all", percent(pages.htmlShare()))
                 .row("HTML with embedded images", percent(pages.pageShare()))
                 .row("Embedded images per page", decimal(pages.imagesPerPage()));
+    }
+
+    private static Table load(Profile.Load load) {
+        Table table = new Table("Load over time, from", "transfers", "bytes", "");
+        double most = (double) load.intervals().stream()
+                .mapToLong(Profile.Interval::bytes)
+                .max()
+                .orElseThrow();
+        for (Profile.Interval interval : load.intervals()) {
+            table.row(start(interval), count(interval.transfers()), Sizes.format(interval.bytes()), "#".repeat((int)
+                            Math.ceil((double) interval.bytes() / most * LONGEST_BAR)));
+        }
+        return table;
+    }
+
+    private static String start(Profile.Interval interval) {
+        Duration since = Duration.ofSeconds(interval.startSeconds());
+        return interval.start() != null
+                ? interval.start()
+                : String.format(
+                        Locale.ROOT, "day %d, %02d:%02d", since.toDays(), since.toHoursPart(), since.toMinutesPart());
     }
 
     private static String bytes(double bytes) {

@@ -10,6 +10,13 @@ final class Volume {
         bytes += (double) size;
     }
 
+    Volume plus(Volume other) {
+        Volume sum = new Volume();
+        sum.transfers = transfers + other.transfers;
+        sum.bytes = bytes + other.bytes;
+        return sum;
+    }
+
     double meanBytes() {
         return bytes / (double) transfers;
     }

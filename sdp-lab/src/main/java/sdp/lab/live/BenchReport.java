@@ -12,8 +12,8 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.Sizes;
-import sdp.common.settings.UserError;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
 import sdp.lab.live.link.Rate;
 import sdp.lab.live.load.Measurement;
 import sdp.lab.live.load.Workload;
@@ -120,7 +120,15 @@ public final class BenchReport {
         row(table, "Copies sent by the origin", summaries, Summary::copies, copies -> Text.fixed(copies, 2));
         row(table, "Origin bytes saved", summaries, Summary::bytesSaved, Text::percent);
         row(table, "Origin requests saved", summaries, Summary::requestsSaved, Text::percent);
+        row(table, "Messages per miss", summaries, Summary::messagesPerMiss, ratio -> Text.fixed(ratio, 2));
         row(table, "Later than the origin alone", summaries, Summary::lateMillis, Figure::time);
+        row(table, "CPU of a proxy, start included", summaries, Summary::proxyCpuMillis, Figure::time);
+        row(
+                table,
+                "Resident memory of a proxy",
+                summaries,
+                Summary::proxyResidentBytes,
+                bytes -> Sizes.format(Math.round(bytes)));
         row(table, "Failed requests", summaries, Summary::failures, Text::count);
         return table;
     }
@@ -141,7 +149,7 @@ public final class BenchReport {
     private Table everyRepeat() {
         List<String> columns = new ArrayList<>(List.of("workload", "mode", "fault", "repeat", "distinctBytes"));
         Arrays.stream(Figure.values()).forEach(figure -> columns.add(figure.field));
-        columns.add("failures");
+        columns.addAll(List.of("failures", "messages", "misses"));
         Table table = new Table(columns);
         for (Series series : all) {
             int number = 0;
@@ -157,7 +165,7 @@ public final class BenchReport {
                             .stripTrailingZeros()
                             .toPlainString());
                 }
-                cells.add(repeat.failures());
+                cells.addAll(List.of(repeat.failures(), repeat.messages(), repeat.misses()));
                 table.row(cells);
             }
         }

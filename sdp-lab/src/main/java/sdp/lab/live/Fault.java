@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.common.wire.Protocol;
 import sdp.lab.live.link.Link;
 import sdp.lab.live.rig.Rig;

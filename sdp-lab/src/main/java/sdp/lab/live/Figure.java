@@ -3,7 +3,7 @@ package sdp.lab.live;
 import java.util.DoubleSummaryStatistics;
 import java.util.function.DoubleFunction;
 import java.util.function.ToDoubleFunction;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.live.load.Measurement;
 import sdp.lab.report.Text;
 

@@ -1,5 +1,7 @@
 package sdp.lab.live;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -7,6 +9,7 @@ import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 import sdp.lab.live.link.Rate;
+import sdp.lab.live.load.Footprint;
 import sdp.lab.live.load.Measurement;
 import sdp.lab.live.rig.Mode;
 
@@ -16,6 +19,7 @@ import sdp.lab.live.rig.Mode;
  * @param copies the origin's bytes over the distinct bytes that were asked for
  * @param limitMillis how long the origin's link takes to send the distinct bytes once
  * @param bytesSaved the share of plain caching's origin bytes that this mode did without, if both were run
+ * @param messagesPerMiss absent if no miss was counted
  * @param lateMillis under a fault, how much later the file came than from the origin alone
  * @param spread the least and the greatest value of each measured figure
  */
@@ -36,7 +40,12 @@ record Summary(
         double completionOverLimit,
         @Nullable Double bytesSaved,
         @Nullable Double requestsSaved,
+        long messages,
+        long misses,
+        @Nullable Double messagesPerMiss,
         @Nullable Double lateMillis,
+        @Nullable Double proxyCpuMillis,
+        @Nullable Double proxyResidentBytes,
         long failures,
         Map<String, List<Double>> spread,
         List<Measurement> repeats) {
@@ -70,9 +79,16 @@ record Summary(
                 rounded(completionMillis / limitMillis),
                 saved(series, rival, Measurement::originBytes),
                 saved(series, rival, Measurement::originRequests),
+                Math.round(series.median(Measurement::messages)),
+                Math.round(series.median(Measurement::misses)),
+                series.range(Measurement::misses).getMin() == 0
+                        ? null
+                        : rounded(series.median(run -> run.messages() / (double) run.misses())),
                 fault == null || plain == null
                         ? null
                         : rounded(completionMillis - plain.median(Measurement::completionMillis)),
+                ofProxy(series, Footprint::cpuMillis),
+                ofProxy(series, Footprint::residentBytes),
                 series.failures(),
                 spread,
                 series.repeats());
@@ -82,6 +98,12 @@ record Summary(
         return plain == null || plain.median(figure) == 0
                 ? null
                 : rounded(1 - series.median(figure) / plain.median(figure));
+    }
+
+    private static @Nullable Double ofProxy(Series series, ToDoubleFunction<Footprint> figure) {
+        return series.repeats().stream().anyMatch(run -> run.proxy() == null)
+                ? null
+                : series.median(run -> figure.applyAsDouble(requireNonNull(run.proxy())));
     }
 
     private static double rounded(double value) {

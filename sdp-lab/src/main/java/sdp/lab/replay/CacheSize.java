@@ -2,7 +2,7 @@ package sdp.lab.replay;
 
 import java.math.BigDecimal;
 import picocli.CommandLine.TypeConversionException;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 
 /** A cache size in bytes, or as a percentage of the space that a trace needs to evict nothing. */
 public record CacheSize(String text, BigDecimal amount, boolean percentage) {

@@ -9,7 +9,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.report.Progress;
 import sdp.lab.report.Text;
 import sdp.lab.trace.Skips;

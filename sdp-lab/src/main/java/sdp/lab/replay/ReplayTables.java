@@ -6,7 +6,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.report.Table;
 import sdp.lab.report.Text;
 

@@ -4,9 +4,9 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.StandardOpenOption;
-import sdp.common.settings.UserError;
+import java.nio.file.Path;
+import sdp.common.base.UserError;
+import sdp.common.body.Scratch;
 
 /** The requests of a workload, packed in a temporary file, so that any source can be replayed many times. */
 final class Spool implements Closeable {
@@ -23,11 +23,7 @@ final class Spool implements Closeable {
 
     Spool() {
         try {
-            file = FileChannel.open(
-                    Files.createTempFile("sdp-replay", ".bin"),
-                    StandardOpenOption.READ,
-                    StandardOpenOption.WRITE,
-                    StandardOpenOption.DELETE_ON_CLOSE);
+            file = Scratch.open(Path.of(System.getProperty("java.io.tmpdir")));
         } catch (IOException e) {
             throw failed(e);
         }

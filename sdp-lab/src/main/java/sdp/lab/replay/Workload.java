@@ -7,7 +7,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.trace.LogRecord;
 import sdp.lab.trace.Transfers;
 import sdp.proxy.policy.Candidate;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 
 /** A page of text, tables and charts that needs no other file and runs no script. All text is escaped. */
 public final class HtmlReport {

@@ -1,5 +1,6 @@
 package sdp.lab.report;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -12,6 +13,8 @@ public final class Progress {
 
     private final Consumer<String> lines;
     private final LongSupplier nanoClock;
+
+    @GuardedBy("this")
     private long lastNanos;
 
     /** Reports to standard error, given as {@code err}. */

@@ -30,6 +30,10 @@ public final class Text {
         return String.format(Locale.ROOT, "%,d", value);
     }
 
+    public static String counted(long count, String noun) {
+        return count(count) + " " + noun + (count == 1 ? "" : "s");
+    }
+
     /** At most six significant digits, with no exponent or trailing zeros. */
     public static String number(double value) {
         return Double.isFinite(value)

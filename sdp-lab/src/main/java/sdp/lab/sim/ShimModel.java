@@ -5,9 +5,12 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 import java.util.random.RandomGenerator;
-import sdp.common.wire.Protocol;
+import sdp.common.wire.Bulletin;
+import sdp.common.wire.NewsExchange;
+import sdp.common.wire.Newsworthy;
 import sdp.lab.sim.load.Item;
 import sdp.server.table.Culling;
+import sdp.server.table.Newsdesk;
 import sdp.server.table.ProxyTable;
 import sdp.server.table.ReplyChoice;
 import sdp.server.table.SizeThreshold;
@@ -17,26 +20,29 @@ public final class ShimModel {
     /** An object that changes is another {@link Item}. */
     private static final int VERSION = 0;
 
+    private static final long SITE = 1L << 40;
     private static final int PEER_PORT = 3129;
 
     private final Agenda agenda;
     private final ProxyTable table;
+    private final Newsdesk desk;
     private final SizeThreshold threshold;
 
     /** What the shim tells one asker. {@code holders} are those from which its Proxy List is culled, if it gets one. */
-    public record Decision(boolean enclosed, long number, List<ProxyTable.Holder> holders) {
+    public record Decision(boolean enclosed, long number, List<ProxyTable.Holder> holders, int most, Bulletin news) {
         public int listed() {
-            return Math.min(holders.size(), Protocol.MAX_LISTED_PROXIES);
+            return Math.min(holders.size(), most);
         }
 
         public List<InetSocketAddress> list(InetSocketAddress asker, RandomGenerator random) {
-            return Culling.choose(holders, asker.getAddress(), Protocol.MAX_LISTED_PROXIES, random);
+            return Culling.choose(holders, asker.getAddress(), most, random);
         }
     }
 
     public ShimModel(Agenda agenda, ShimOptions options, double uplinkBytesPerSecond) {
         this.agenda = agenda;
         table = new ProxyTable(options.cacheLife.toMillis(), options.tableEntries);
+        desk = new Newsdesk(table, options.tableEntries, 0);
         threshold = new SizeThreshold(options.sizeThreshold, uplinkBytesPerSecond);
     }
 
@@ -50,12 +56,22 @@ public final class ShimModel {
         }
     }
 
-    public Decision decide(Item item, InetSocketAddress asker) {
+    public Decision decide(Item item, InetSocketAddress asker, NewsExchange news) {
+        boolean readsNews = news.told().isTold();
+        desk.hear(SITE, asker, news.told(), now());
         ProxyTable.Enrolment place = table.enrol(item.id(), VERSION, asker, now());
+        if (readsNews && Newsworthy.fits(item.size())) {
+            desk.post(SITE, item.id(), asker, Long.MAX_VALUE, now());
+        }
+        boolean detourIsDear = item.html() || (readsNews && Culling.areAllFar(place.earlier(), asker.getAddress()));
         ReplyChoice choice =
-                ReplyChoice.of(!place.earlier().isEmpty(), item.html(), item.size(), threshold.bytes(now()));
+                ReplyChoice.of(!place.earlier().isEmpty(), detourIsDear, item.size(), threshold.bytes(now()));
         return new Decision(
-                choice != ReplyChoice.LIST, place.number(), choice == ReplyChoice.OBJECT ? List.of() : place.earlier());
+                choice != ReplyChoice.LIST,
+                place.number(),
+                choice == ReplyChoice.OBJECT && !readsNews ? List.of() : place.earlier(),
+                Culling.lengthFor(item.size(), readsNews),
+                desk.tell(SITE, asker.getAddress(), asker, news.asked(), now()));
     }
 
     public void responseBegan() {

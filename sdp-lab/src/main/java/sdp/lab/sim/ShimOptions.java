@@ -2,8 +2,7 @@ package sdp.lab.sim;
 
 import java.time.Duration;
 import picocli.CommandLine.Option;
-import sdp.common.settings.Durations;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.server.ShimSettings;
 
 /** The settings of {@code sdp server} that the simulators obey, with its defaults. */
@@ -12,13 +11,12 @@ public final class ShimOptions {
             names = "--size-threshold",
             paramLabel = "SIZE",
             converter = Sizes.class,
-            description = "When idle, the shim sends smaller objects even if peers hold them (default: the shim's).")
+            description = "An idle shim sends objects under this size even if a peer holds them (default: the shim's).")
     public long sizeThreshold = new ShimSettings().sizeThreshold;
 
     @Option(
             names = "--cache-life",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "How long the shim takes a proxy to keep what it fetched (default: the shim's).")
     public Duration cacheLife = new ShimSettings().cacheLife;
 

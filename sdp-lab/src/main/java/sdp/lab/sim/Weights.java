@@ -1,6 +1,10 @@
 package sdp.lab.sim;
 
-import sdp.common.wire.Sha256;
+import java.util.function.UnaryOperator;
+import sdp.common.base.Sha256;
+import sdp.common.http.StructuredDictionary;
+import sdp.common.wire.Bulletin;
+import sdp.common.wire.Frame;
 import sdp.lab.sim.load.Item;
 
 /**
@@ -45,5 +49,15 @@ public final class Weights {
     /** A request that tells the shim of listed proxies that were of no use. */
     public static long report(int proxies) {
         return SHIM_REQUEST + (long) LISTED_PROXY * proxies;
+    }
+
+    /** What some members add to an SDP field, as the daemons write them. */
+    public static long of(UnaryOperator<StructuredDictionary.Builder> members) {
+        int length = members.apply(new StructuredDictionary.Builder()).build().length();
+        return length == 0 ? 0 : ", ".length() + length;
+    }
+
+    public static long of(Bulletin news) {
+        return news.cursor().isNone() ? 0 : Frame.GOSSIP.around(news.encode()).remaining();
     }
 }

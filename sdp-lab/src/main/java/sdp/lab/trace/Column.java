@@ -18,6 +18,7 @@ enum Column {
     METHOD("method requestmethod httpmethod csmethod verb"),
     STATUS("status statuscode httpstatus scstatus responsecode response code"),
     CONTENT_TYPE("contenttype mimetype mime type"),
+    REFERER("referer referrer httpreferer httpreferrer csreferer csreferrer"),
     MILLIS("fetchms fetchmillis latencyms elapsedms durationms responsetimems latency elapsed duration"),
     SECONDS("latencys elapseds durations requesttime upstreamresponsetime");
 

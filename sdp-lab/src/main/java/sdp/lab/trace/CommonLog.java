@@ -6,7 +6,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * {@code [vhost] client ident user [time] "request" status bytes ...}: the Common and combined formats of Apache and
+ * {@code [vhost] client ident user [time] "request" status bytes ["referer"] ...}: the Common and combined formats of Apache and
  * nginx, and the EPA form, which has only the client before the time.
  */
 final class CommonLog implements LineFormat {
@@ -40,11 +40,19 @@ final class CommonLog implements LineFormat {
         boolean virtualHost =
                 who.size() == 4 && !who.get(1).equals("-") && !who.get(0).endsWith(",");
         return LogRecord.of(
-                time,
-                who.get(virtualHost ? 1 : 0),
-                request.method(),
-                request.urlAt(virtualHost ? who.get(0) : ""),
-                Fields.status(end.group(2)),
-                Fields.size(Objects.requireNonNullElse(end.group(3), "")));
+                        time,
+                        who.get(virtualHost ? 1 : 0),
+                        request.method(),
+                        request.urlAt(virtualHost ? who.get(0) : ""),
+                        Fields.status(end.group(2)),
+                        Fields.size(Objects.requireNonNullElse(end.group(3), "")))
+                .referredBy(quotedAt(line, end.end()));
+    }
+
+    /** The field in quotes that follows, or nothing if the next has none or is cut short. */
+    private static String quotedAt(String line, int from) {
+        int open = line.indexOf('"', from);
+        int close = open < 0 ? -1 : line.indexOf('"', open + 1);
+        return close >= 0 && line.substring(from, open).isBlank() ? line.substring(open + 1, close) : "";
     }
 }

@@ -56,15 +56,17 @@ final class DelimitedLog implements LineFormat {
                 ? RequestLine.parse(url)
                 : new RequestLine(cell(cells, Column.METHOD, "GET").toUpperCase(Locale.ROOT), url);
         return new LogRecord(
-                time(cells),
-                cell(cells, Column.CLIENT, ""),
-                request.method(),
-                request.urlAt(cell(cells, Column.SERVER, "")),
-                Fields.status(cell(cells, Column.STATUS, "200")),
-                Fields.size(cell(cells, Column.SIZE, "")),
-                fetchMillis(cells),
-                cell(cells, Column.CONTENT_TYPE, ""),
-                false);
+                        time(cells),
+                        cell(cells, Column.CLIENT, ""),
+                        request.method(),
+                        request.urlAt(cell(cells, Column.SERVER, "")),
+                        Fields.status(cell(cells, Column.STATUS, "200")),
+                        Fields.size(cell(cells, Column.SIZE, "")),
+                        fetchMillis(cells),
+                        cell(cells, Column.CONTENT_TYPE, ""),
+                        false,
+                        "")
+                .referredBy(cell(cells, Column.REFERER, ""));
     }
 
     private long time(List<String> cells) throws BadLine {

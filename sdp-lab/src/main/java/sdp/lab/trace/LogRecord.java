@@ -18,6 +18,7 @@ import sdp.proxy.policy.MediaClass;
  * @param fetchMillis how long the origin took, or {@link Candidate#UNKNOWN_COST}
  * @param contentType as logged, or empty
  * @param cached whether the proxy that wrote the log answered from its own cache
+ * @param referer the URL that led to this request, or empty
  */
 public record LogRecord(
         long timeMillis,
@@ -28,7 +29,8 @@ public record LogRecord(
         long size,
         double fetchMillis,
         String contentType,
-        boolean cached) {
+        boolean cached,
+        String referer) {
     public static final long NO_TIME = Long.MIN_VALUE;
 
     private static final long FIRST_DATE_MILLIS =
@@ -41,22 +43,37 @@ public record LogRecord(
     }
 
     public static LogRecord of(long timeMillis, String client, String method, String url, int status, long size) {
-        return new LogRecord(timeMillis, client, method, url, status, size, Candidate.UNKNOWN_COST, "", false);
+        return new LogRecord(timeMillis, client, method, url, status, size, Candidate.UNKNOWN_COST, "", false, "");
+    }
+
+    /** Takes a logged field as the Referer if it is a URL or a path, and not a dash or some other header. */
+    LogRecord referredBy(String field) {
+        return field.startsWith("/") || serverStart(field) > 0
+                ? new LogRecord(timeMillis, client, method, url, status, size, fetchMillis, contentType, cached, field)
+                : this;
     }
 
     /** The host and port of the URL, or empty. */
     public String server() {
-        int start = serverStart();
-        return start == 0 ? "" : url.substring(start, serverEnd(start));
+        return serverOf(url);
+    }
+
+    static String serverOf(String url) {
+        int start = serverStart(url);
+        return start == 0 ? "" : url.substring(start, serverEnd(url, start));
     }
 
     /** The URL without its scheme and host. Some logs leave out the leading slash. */
     public String path() {
-        int start = serverStart();
+        return pathOf(url);
+    }
+
+    static String pathOf(String url) {
+        int start = serverStart(url);
         if (start == 0) {
             return url;
         }
-        int end = serverEnd(start);
+        int end = serverEnd(url, start);
         return end == url.length() ? "/" : url.substring(end);
     }
 
@@ -73,12 +90,12 @@ public record LogRecord(
                 : HTML_PATH.matcher(path()).matches();
     }
 
-    private int serverStart() {
+    private static int serverStart(String url) {
         int slash = url.indexOf('/');
         return slash > 1 && url.startsWith("://", slash - 1) ? slash + 2 : 0;
     }
 
-    private int serverEnd(int start) {
+    private static int serverEnd(String url, int start) {
         int slash = url.indexOf('/', start);
         return slash < 0 ? url.length() : slash;
     }

@@ -13,7 +13,7 @@ public final class Skips {
     /** Why some lines were left out. */
     public record Reason(String reason, long lines, String example) {
         public String describe() {
-            return Text.count(lines) + (lines == 1 ? " line: " : " lines: ") + reason + " (" + example + ")";
+            return Text.counted(lines, "line") + ": " + reason + " (" + example + ")";
         }
     }
 

@@ -35,6 +35,7 @@ final class SquidLog implements LineFormat {
                 Fields.size(words.get(4)),
                 elapsed < 0 ? Candidate.UNKNOWN_COST : elapsed,
                 type.equals("-") ? "" : type,
-                cached);
+                cached,
+                "");
     }
 }

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.report.Progress;
 import sdp.lab.report.Text;
 

@@ -2,7 +2,7 @@ package sdp.lab.trace;
 
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.report.Text;
 
 /**

@@ -1,5 +1,6 @@
 package sdp.lab.analyze;
 
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.assertj.core.api.Assertions.within;
@@ -48,6 +49,40 @@ class AnalysisTest {
                 .isEqualTo(new Profile.Popularity(3 / 8.0, 3 / 8.0, 2 / 8.0, 3 / 8.0, 5 / 6.0, null));
         assertThat(profile.pages()).isEqualTo(new Profile.Pages(1, 6 / 8.0, 2 / 8.0, 0.1, 2 / 8.0, 1 / 8.0, 2.0));
         assertThat(ProfileTables.text(profile)).containsPattern("Embedded images per page +2.00");
+    }
+
+    @Test
+    void findsImagesByRefererWhenTimesAreOutOfOrder(@TempDir Path folder) throws IOException {
+        Path log = Files.writeString(folder.resolve("log"), """
+                a - - [17/May/2015:10:05:50 +0000] "GET /post HTTP/1.1" 200 400 "-" "Browser"
+                a - - [17/May/2015:10:05:03 +0000] "GET /a.png HTTP/1.1" 200 100 "http://h/post" "Browser"
+                b - - [17/May/2015:12:05:09 +0000] "GET /post HTTP/1.1" 304 - "-" "Browser"
+                b - - [17/May/2015:12:05:40 +0000] "GET /a.png HTTP/1.1" 200 100 "http://h/post" "Browser"
+                c - - [17/May/2015:09:55:00 +0000] "GET /b.png HTTP/1.1" 200 200 "http://forum/t/1" "Browser"
+                """);
+
+        Profile profile = Analysis.of(Trace.of(log.toString()), Duration.ofSeconds(10), Progress.silent());
+
+        assertThat(profile.pages()).isEqualTo(new Profile.Pages(1, 0.5, 0.5, 0.25, 0, 0.25, 1.0));
+        assertThat(ProfileTables.text(profile)).containsPattern("2015-05-17T10:00:00Z +2 +500 B +#{40}\n");
+    }
+
+    @Test
+    void intervalsWidenWithThePeriodAndLoseNothing() {
+        long day = Duration.ofDays(1).toMillis();
+        Timeline timeline = new Timeline();
+        assertThat(timeline.load()).isNull();
+        timeline.add(9 * day + 1, 10);
+        timeline.add(9 * day + 3_600_000, 20);
+        assertThat(timeline.load()).extracting(Profile.Load::intervalSeconds).isEqualTo(60L);
+
+        timeline.add(2 * day, 5);
+        Profile.Load load = requireNonNull(timeline.load());
+        assertThat(load.intervalSeconds()).isEqualTo(86_400);
+        assertThat(load.intervals())
+                .hasSize(8)
+                .startsWith(new Profile.Interval(null, 172_800, 1, 5), new Profile.Interval(null, 259_200, 0, 0))
+                .endsWith(new Profile.Interval(null, 777_600, 2, 30));
     }
 
     @Test

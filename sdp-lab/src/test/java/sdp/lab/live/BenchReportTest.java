@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.live.link.Rate;
 import sdp.lab.live.load.Measurement;
 import sdp.lab.live.load.Workload;
@@ -23,7 +23,7 @@ class BenchReportTest {
             CROWD, Mode.SDP, null, List.of(run(1_100_000, 9000), run(1_000_000, 1200), run(2_000_000, 1500)));
 
     private static Measurement run(long originBytes, double millis) {
-        return new Measurement(originBytes, 8, 8, millis, millis, millis, 0, null);
+        return new Measurement(originBytes, 8, 8, millis, millis, millis, 0, null, 20, 8, null);
     }
 
     private static BenchReport report(Series... series) {
@@ -46,6 +46,7 @@ class BenchReportTest {
         assertThat(sdp.get("limitMillis").asDouble()).isEqualTo(1000);
         assertThat(sdp.get("completionOverLimit").asDouble()).isEqualTo(1.5);
         assertThat(sdp.get("bytesSaved").asDouble()).isEqualTo(0.8625);
+        assertThat(sdp.get("messagesPerMiss").asDouble()).isEqualTo(2.5);
         assertThat(sdp.at("/spread/meanMillis")).map(JsonNode::asInt).containsExactly(1200, 9000);
         assertThat(sdp.get("repeats")).hasSize(3);
         assertThat(lastRun(SDP).has("bytesSaved")).isFalse();
@@ -63,10 +64,11 @@ class BenchReportTest {
         assertThat(report(PLAIN, SDP).render(OutputFormat.TEXT))
                 .containsPattern("All done in +8.00 s +1.50 s \\(1.20 s to 9.00 s\\)")
                 .containsPattern("Copies sent by the origin +8.00 +1.10")
+                .containsPattern("Messages per miss +2.50 +2.50")
                 .doesNotContain("Later than");
         assertThat(report(PLAIN, SDP).render(OutputFormat.CSV).lines())
                 .hasSize(5)
-                .contains("crowd,sdp,,2,1000000,8,1000000,1200,1200,1200,0");
+                .contains("crowd,sdp,,2,1000000,8,1000000,1200,1200,1200,0,20,8");
         assertThat(report(PLAIN, SDP).html().html()).contains("<svg", "crowd, sdp: 1.50 s");
     }
 

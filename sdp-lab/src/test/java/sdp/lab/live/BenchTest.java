@@ -38,10 +38,12 @@ class BenchTest {
                 new Gallery(1, 4, 40_000, 60_000).generate("/", new Random(1)).get(0);
         try (Rig rig = Rig.start(SETUP, mode, 2, page.resources().toList());
                 Driver driver = new Driver(rig, 6, Progress.silent())) {
-            assertThat(driver.measure(List.of(List.of(page, page))).originRequests())
-                    .isEqualTo(5);
+            Measurement first = driver.measure(List.of(List.of(page, page)));
+            assertThat(first.originRequests()).isEqualTo(5);
+            assertThat(first.misses()).isEqualTo(5);
             Measurement second = driver.measure(List.of(List.of(), List.of(page)));
             assertThat(second.firstFailure()).isNull();
+            assertThat(second.misses()).isEqualTo(5);
             return second;
         }
     }
@@ -50,11 +52,16 @@ class BenchTest {
     @EnumSource(names = {"SQUID", "SQUID_ICP"})
     void squidsCacheAndShareOnlyAsSiblings(Mode mode) throws Exception {
         assumeTrue(Programs.find("squid").isPresent() || System.getenv("CI") != null, "Squid is not installed");
-        long requests = secondVisitor(mode).originRequests();
+        Measurement second = secondVisitor(mode);
+        long requests = second.originRequests();
         if (mode == Mode.SQUID) {
             assertThat(requests).isEqualTo(5);
+            assertThat(second.messages()).isEqualTo(5);
         } else {
             assertThat(requests).isLessThan(5);
+            assertThat(second.messages())
+                    .as("a query, its answer and a request for each miss")
+                    .isGreaterThanOrEqualTo(15);
         }
         assertThat(ProcessHandle.current().children()).isEmpty();
     }

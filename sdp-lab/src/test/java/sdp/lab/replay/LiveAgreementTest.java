@@ -26,7 +26,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import picocli.CommandLine;
+import sdp.common.settings.Options;
 import sdp.lab.report.Progress;
 import sdp.lab.trace.Trace;
 import sdp.proxy.ProxyDaemon;
@@ -97,7 +97,7 @@ class LiveAgreementTest {
     }
 
     private ProxyDaemon startProxy(String policy) {
-        return ProxyDaemon.start(CommandLine.populateCommand(
+        return ProxyDaemon.start(Options.parse(
                 new ProxySettings(),
                 "--listen=127.0.0.1:0",
                 "--admin=127.0.0.1:0",

@@ -11,15 +11,13 @@ import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import sdp.lab.report.Progress;
 import sdp.lab.trace.Trace;
 
-@EnabledIfEnvironmentVariable(
-        named = "SDP_TRACES",
-        matches = ".+",
-        disabledReason = "set SDP_TRACES to the folder of the Internet Traffic Archive logs")
+/** These need logs that are not in the repository, so Maven selects them only when SDP_TRACES names their folder. */
+@Tag("real-logs")
 class RealTracesTest {
     @Test
     void agreesWithLibCacheSimToFourDigits() throws IOException {

@@ -22,7 +22,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.report.Progress;
 
 class TraceTest {
@@ -39,7 +39,7 @@ class TraceTest {
     @ValueSource(
             strings = {
                 LINE,
-                LINE + " \"http://referrer/\" \"Agent [en] \\\"x\\\" 404 1\"",
+                LINE + " \"-\" \"Agent [en] \\\"x\\\" 404 1\"",
                 "host - John Doe [24/Okt/1994:19:41:41 +0000] \"GET /café\" 200 1500",
                 "host - - [24/oct./1994:19:41:41 +0000] \"GET /café HTTP/2.0\" 200 1500",
                 "host - - [1994-10-24T21:41:41+02:00] \"GET /café HTTP/1.1\" 200 1500",
@@ -75,6 +75,23 @@ class TraceTest {
         assertThat(records).hasSize(4).containsOnly(RECORD);
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                LINE + " \"https://h/a?b\" \"Agent\" | https://h/a?b",
+                LINE + "\t\"/a\" | /a",
+                LINE + " \"Agent/1 (+http://h/bot)\" | ''",
+                LINE + " \"-\" \"http://h/bot\" | ''",
+                LINE + " \"http://h/cut | ''",
+                "url,size,HTTP_Referer~/b,1,http://h/a | http://h/a",
+            })
+    void readsTheRefererAndNoOtherField(String text, String referer) throws IOException {
+        read(text.replace('~', '\n').getBytes(UTF_8));
+
+        assertThat(records).extracting(LogRecord::referer).containsExactly(referer);
+    }
+
     @Test
     void keepsVirtualHostsApart() throws IOException {
         read(("Example.org:80 " + LINE).getBytes(UTF_8));
@@ -102,8 +119,8 @@ class TraceTest {
         records.forEach(new Transfers((request, transfer) -> counted.add(transfer))::visit);
 
         assertThat(records.get(0))
-                .isEqualTo(
-                        new LogRecord(TIME + 250, "10.0.0.1", "GET", "http://a/x", 200, 1500, 87, "image/png", false));
+                .isEqualTo(new LogRecord(
+                        TIME + 250, "10.0.0.1", "GET", "http://a/x", 200, 1500, 87, "image/png", false, ""));
         assertThat(counted)
                 .containsExactly(new Transfers.Transfer(0, 1500, 0, 87), new Transfers.Transfer(0, 1500, 1500, 87));
     }

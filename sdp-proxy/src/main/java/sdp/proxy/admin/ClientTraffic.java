@@ -1,8 +1,5 @@
 package sdp.proxy.admin;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.UnaryOperator;
 import org.eclipse.jetty.http.HttpMethod;
@@ -10,12 +7,12 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
 import sdp.common.admin.AccessLog;
 import sdp.common.admin.LogEntry;
-import sdp.common.admin.Tally;
-import sdp.common.net.Addresses;
-import sdp.common.net.Target;
-import sdp.proxy.mesh.Ticks;
+import sdp.common.admin.Tallies;
+import sdp.common.http.Target;
+import sdp.proxy.mesh.http.Owner;
 import sdp.proxy.request.CacheStatus;
 import sdp.proxy.request.ClientHandler;
 import sdp.proxy.request.Outcome;
@@ -25,7 +22,7 @@ final class ClientTraffic implements RequestLog {
     final LongAdder fromMemory = new LongAdder();
     final LongAdder fromDisk = new LongAdder();
 
-    private final Map<Outcome, Tally> tallies = Tally.each(Outcome.class);
+    final Tallies<Outcome> tallies = new Tallies<>(Outcome.class);
     private final PageLoads pages;
     private final UnaryOperator<Target> fetchedAs;
     private final @Nullable AccessLog log;
@@ -41,13 +38,13 @@ final class ClientTraffic implements RequestLog {
         long now = System.nanoTime();
         CacheStatus status = CacheStatus.of(response.getHeaders());
         Outcome outcome = status.outcome();
-        long bytes = Tally.bodyBytes(request, response);
+        long bytes = Tallies.bodyBytes(request, response);
         if (isOwnCopy(status)) {
             boolean disk = outcome == Outcome.DISK_HIT
                     || (outcome != Outcome.MEMORY_HIT && request.getAttribute(ClientHandler.READ_FROM_DISK) != null);
             (disk ? fromDisk : fromMemory).add(bytes);
         }
-        pages.note(request, response, outcome, Ticks.of(now));
+        pages.note(request, response, outcome, Owner.millis(now));
         if (log != null) {
             log.add(LogEntry.of(
                     request,
@@ -57,7 +54,7 @@ final class ClientTraffic implements RequestLog {
                     squidResult(request, outcome),
                     squidRoute(outcome)));
         }
-        tally(outcome).add(now - request.getBeginNanoTime(), bytes);
+        tallies.add(outcome, now - request.getBeginNanoTime(), bytes);
     }
 
     /** Bytes from peers and origins are counted as they arrive, and so only once when clients share a fetch. */
@@ -88,13 +85,5 @@ final class ClientTraffic implements RequestLog {
             case STALE_ON_ERROR, VALIDATED, FROM_ORIGIN, FAILED -> "HIER_DIRECT";
             case FROM_PEER -> "SIBLING_HIT";
         };
-    }
-
-    Tally tally(Outcome outcome) {
-        return requireNonNull(tallies.get(outcome));
-    }
-
-    long bytes() {
-        return tallies.values().stream().mapToLong(Tally::bytes).sum();
     }
 }

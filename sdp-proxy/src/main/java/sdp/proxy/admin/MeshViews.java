@@ -1,7 +1,6 @@
 package sdp.proxy.admin;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HexFormat;
@@ -10,15 +9,15 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
 import sdp.common.admin.Names;
 import sdp.common.async.Futures;
-import sdp.common.net.Addresses;
+import sdp.common.base.Caches;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Protocol;
-import sdp.proxy.choice.Peer;
-import sdp.proxy.choice.PopularList;
 import sdp.proxy.mesh.Mesh;
-import sdp.proxy.mesh.Ticks;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.core.PopularList;
 import sdp.proxy.serve.Popularity;
 import sdp.proxy.store.Store;
 
@@ -33,10 +32,8 @@ final class MeshViews {
     private final Supplies supplies;
 
     /** The Popular List keeps only keys, and a URL may have to be read from the disk. */
-    private final Cache<ObjectKey, String> urls = Caffeine.newBuilder()
-            .maximumSize(4L * Protocol.MAX_POPULAR)
-            .executor(Runnable::run)
-            .build();
+    private final Cache<ObjectKey, String> urls =
+            Caches.of(4L * Protocol.MAX_POPULAR).build();
 
     record PeerRow(
             String address,
@@ -59,20 +56,27 @@ final class MeshViews {
     }
 
     long peersIn(Peer.State state) {
-        double now = Ticks.now();
-        return mesh.peers().stream().filter(peer -> peer.state(now) == state).count();
+        List<Peer> peers = mesh.peers();
+        return mesh.owner()
+                .call(core -> peers.stream()
+                        .filter(peer -> peer.state(core.now()) == state)
+                        .count());
+    }
+
+    int directorySize() {
+        return mesh.owner().call(core -> core.news().directory().size());
     }
 
     List<PeerRow> peers() {
-        double now = Ticks.now();
         return mesh.peers().stream()
-                .map(peer -> new PeerRow(
-                        Addresses.format(peer.address()),
-                        Names.of(peer.state(now)),
-                        measured(peer.rtt()),
-                        measured(peer.throughput() * 1000),
-                        peer.requests(),
-                        supplies.bytesFrom(peer)))
+                .map(peer -> mesh.owner()
+                        .call(core -> new PeerRow(
+                                Addresses.format(peer.address()),
+                                Names.of(peer.state(core.now())),
+                                measured(peer.rtt()),
+                                measured(peer.throughput() * 1000),
+                                peer.requests(),
+                                supplies.bytesFrom(peer))))
                 .sorted(Comparator.comparingLong(PeerRow::bytes).reversed().thenComparing(PeerRow::address))
                 .toList();
     }
@@ -82,19 +86,19 @@ final class MeshViews {
     }
 
     List<DirectoryRow> directory() {
-        double now = Ticks.now();
+        double now = mesh.owner().readClock();
         Map<Long, String> known = supplies.urls();
         urls.asMap().forEach((key, url) -> known.put(key.gossipId(), url));
         List<DirectoryRow> rows = new ArrayList<>();
-        mesh.directory()
-                .latest(DIRECTORY_ROWS, now)
+        mesh.owner()
+                .call(core -> core.news().directory().latest(DIRECTORY_ROWS, now))
                 .forEach((id, entries) -> rows.add(new DirectoryRow(
                         HexFormat.of().toHexDigits(id),
                         known.get(id),
                         entries.stream()
-                                .map(entry -> Addresses.format(entry.peer().address()))
+                                .map(entry -> Addresses.format(entry.keeper().address()))
                                 .toList(),
-                        (long) (now - entries.get(entries.size() - 1).heardAt()) / 1000)));
+                        (long) (now - entries.get(0).heardAt()) / 1000)));
         return rows;
     }
 

@@ -7,12 +7,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
 import sdp.common.admin.Names;
-import sdp.common.net.Addresses;
-import sdp.common.net.Target;
-import sdp.proxy.mesh.Ticks;
+import sdp.common.http.Target;
+import sdp.proxy.mesh.http.Owner;
 
-/** One client's page and what it then fetched for it. Times are in {@link Ticks}. */
+/** One client's page and what it then fetched for it. Times are on the mesh's clock. */
 final class PageLoad {
     static final double LONGEST_MILLIS = 10_000;
 
@@ -64,7 +64,7 @@ final class PageLoad {
             return false;
         }
         return referrer == null
-                ? Ticks.of(request.getBeginNanoTime()) - activeAt < QUIET_MILLIS
+                ? Owner.millis(request.getBeginNanoTime()) - activeAt < QUIET_MILLIS
                         && page.site().host().equals(request.getHttpURI().getHost())
                 : url.startsWith(referrer) || referrers.contains(referrer);
     }

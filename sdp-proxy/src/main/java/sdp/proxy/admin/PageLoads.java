@@ -12,12 +12,12 @@ import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
 import sdp.common.admin.Names;
-import sdp.common.admin.Tally;
-import sdp.common.net.Addresses;
-import sdp.common.net.Target;
+import sdp.common.admin.Tallies;
+import sdp.common.http.Target;
 import sdp.common.wire.ObjectKey;
-import sdp.proxy.mesh.Ticks;
+import sdp.proxy.mesh.http.Owner;
 import sdp.proxy.request.Outcome;
 
 /**
@@ -60,7 +60,7 @@ final class PageLoads {
     private static @Nullable PageLoad begin(Request request, List<PageLoad> recent, double now) {
         boolean room = recent.size() < KEPT || now - recent.get(KEPT - 1).beganAt() > PageLoad.LONGEST_MILLIS;
         return room
-                ? new PageLoad(Addresses.remote(request), Target.of(request), Ticks.of(request.getBeginNanoTime()))
+                ? new PageLoad(Addresses.remote(request), Target.of(request), Owner.millis(request.getBeginNanoTime()))
                 : null;
     }
 
@@ -80,7 +80,7 @@ final class PageLoads {
 
     private PageLoad.Part part(
             PageLoad load, String url, Request request, Response response, Outcome outcome, double now) {
-        double askedAt = Ticks.of(request.getBeginNanoTime());
+        double askedAt = Owner.millis(request.getBeginNanoTime());
         Supplies.Supply supply = supplies.of(ObjectKey.of(url));
         // A body that the origin began can still have pieces from peers.
         if (supply != null && outcome != Outcome.FROM_PEER && supply.endedAt() < askedAt) {
@@ -89,7 +89,7 @@ final class PageLoads {
         return new PageLoad.Part(
                 Names.url(url),
                 response.getStatus(),
-                Tally.bodyBytes(request, response),
+                Tallies.bodyBytes(request, response),
                 Names.of(outcome),
                 load.span(askedAt, now),
                 supply == null

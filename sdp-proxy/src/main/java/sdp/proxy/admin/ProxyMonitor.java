@@ -3,26 +3,37 @@ package sdp.proxy.admin;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
+import org.eclipse.jetty.server.Response;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
 import sdp.common.admin.AccessLog;
+import sdp.common.admin.Action;
+import sdp.common.admin.AdminJson;
 import sdp.common.admin.Metrics;
 import sdp.common.admin.Monitor;
 import sdp.common.admin.Names;
 import sdp.common.admin.Purge;
-import sdp.common.admin.Tally;
-import sdp.common.net.Addresses;
-import sdp.common.net.Outbound;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.admin.RefusedProofs;
+import sdp.common.admin.Tallies;
+import sdp.common.http.BaseUrl;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.routing.Router;
+import sdp.common.transport.out.Outbound;
+import sdp.common.wire.Checkup;
 import sdp.common.wire.ObjectKey;
-import sdp.proxy.choice.Peer;
+import sdp.common.wire.Protocol;
+import sdp.proxy.doctor.Doctor;
 import sdp.proxy.fetch.Fetcher;
-import sdp.proxy.request.Outcome;
+import sdp.proxy.mesh.core.Peer;
 import sdp.proxy.request.RequestPath;
 import sdp.proxy.store.Store;
 
@@ -30,13 +41,17 @@ import sdp.proxy.store.Store;
 public final class ProxyMonitor implements Monitor {
     private final Fetcher fetcher;
     private final Outbound outbound;
-    private final @Nullable Site upstream;
-    private final @Nullable AccessLog log;
+    private final RefusedProofs refusedProofs;
+    private final Doctor doctor;
+    private final @Nullable BaseUrl upstream;
+    private final Router router;
+
     private final Map<String, Object> facts = new LinkedHashMap<>();
     private final PageLoads pages;
     private final ClientTraffic clients;
     private final MeshViews mesh;
     private final LongAdder toPeers = new LongAdder();
+    private volatile @Nullable Long warmAtNanos;
 
     private enum ByteSource {
         MEMORY,
@@ -45,13 +60,16 @@ public final class ProxyMonitor implements Monitor {
         ORIGIN
     }
 
-    public ProxyMonitor(RequestPath path, Outbound outbound, @Nullable AccessLog log) {
+    public ProxyMonitor(
+            RequestPath path, Outbound outbound, RefusedProofs refusedProofs, Doctor doctor, @Nullable AccessLog log) {
+        this.doctor = doctor;
         this.outbound = outbound;
-        this.log = log;
+        this.refusedProofs = refusedProofs;
+
         fetcher = path.fetcher();
-        Site mirrored = path.settings().upstream;
-        upstream = mirrored;
-        UnaryOperator<Target> fetchedAs = asked -> mirrored == null ? asked : new Target(mirrored, asked.path());
+        upstream = path.settings().upstream;
+        router = path.router();
+        UnaryOperator<Target> fetchedAs = asked -> path.router().route(asked).name();
         Supplies supplies = new Supplies();
         fetcher.mesh().observe(supplies);
         pages = new PageLoads(supplies, fetchedAs);
@@ -72,7 +90,30 @@ public final class ProxyMonitor implements Monitor {
     }
 
     public RequestLog peerPort() {
-        return (request, response) -> toPeers.add(Tally.bodyBytes(request, response));
+        return (request, response) -> {
+            toPeers.add(Tallies.bodyBytes(request, response));
+            if (isOutsider(request, response) && isAfterWarmUp(request)) {
+                fetcher.origin().hindrances().turnedAway(Addresses.remote(request));
+            }
+        };
+    }
+
+    /** Until now the only caller of the peer port was the proxy itself, which the allow list need not admit. */
+    public void warmedUp() {
+        warmAtNanos = System.nanoTime();
+    }
+
+    private boolean isAfterWarmUp(Request request) {
+        Long since = warmAtNanos;
+        return since != null && request.getBeginNanoTime() - since > 0;
+    }
+
+    /** Whether the allow list refused a proxy that came to share. A refusal for any other reason has an SDP field. */
+    private static boolean isOutsider(Request request, Response response) {
+        return response.getStatus() == HttpStatus.FORBIDDEN_403
+                && !response.getHeaders().contains(Protocol.HEADER)
+                && request.getHeaders().contains(Protocol.HEADER)
+                && !Checkup.PATH.equals(request.getHttpURI().getPath());
     }
 
     @Override
@@ -83,23 +124,40 @@ public final class ProxyMonitor implements Monitor {
     @Override
     public Map<String, Object> status() {
         Map<String, Object> status = new LinkedHashMap<>(facts);
-        status.put(
-                "requests",
-                Names.each(Outcome.class, outcome -> clients.tally(outcome).requests()));
+        status.put("requests", clients.tallies.requests());
         status.put("bytesFrom", charted());
-        status.put("bytesToClients", clients.bytes());
+        status.put("bytesToClients", clients.tallies.bytes());
         status.put("bytesToPeers", toPeers.sum());
-        status.put("bytesSaved", Math.max(0, clients.bytes() - bytesFrom(ByteSource.ORIGIN)));
+        status.put("bytesSaved", Math.max(0, clients.tallies.bytes() - bytesFrom(ByteSource.ORIGIN)));
         status.put("store", usage());
         status.put("peers", Names.each(Peer.State.class, mesh::peersIn));
-        status.put("directoryObjects", fetcher.mesh().directory().size());
+        status.put("directoryObjects", mesh.directorySize());
+        status.put("refusedProofs", refusedProofs.counts());
+        status.put("unshared", fetcher.origin().hindrances().counts());
         return status;
     }
 
     @Override
     public Map<String, Supplier<Object>> views() {
         return Map.of(
-                "peers", mesh::peers, "directory", mesh::directory, "popular", mesh::popular, "pages", pages::views);
+                "peers",
+                mesh::peers,
+                "directory",
+                mesh::directory,
+                "popular",
+                mesh::popular,
+                "pages",
+                pages::views,
+                "warnings",
+                doctor::warnings);
+    }
+
+    @Override
+    public Map<String, Action> actions() {
+        return Map.of(
+                "doctor",
+                (body, operator) -> CompletableFuture.completedFuture(
+                        Map.of("findings", doctor.examine(AdminJson.readUrl(body), operator))));
     }
 
     @Override
@@ -122,7 +180,7 @@ public final class ProxyMonitor implements Monitor {
 
     @Override
     public void declare(Metrics metrics) {
-        metrics.responses(Outcome.class, clients::tally);
+        clients.tallies.declare(metrics);
         metrics.counter(
                 "source_bytes",
                 "Body bytes read from the cache, or received from peers and origins.",
@@ -136,10 +194,7 @@ public final class ProxyMonitor implements Monitor {
         metrics.counter("peer_requests", "Requests and probes sent to peers.", outbound.peerTraffic()::requests);
         metrics.counter("uploaded_bytes", "Body bytes sent to peers.", toPeers::sum);
         metrics.gauge("peers", "Known peers.", "state", Peer.State.class, mesh::peersIn);
-        metrics.gauge(
-                "directory_objects",
-                "Objects in the Cache Site Directory.",
-                fetcher.mesh().directory()::size);
+        metrics.gauge("directory_objects", "Objects in the Cache Site Directory.", mesh::directorySize);
         metrics.gauge("store_objects", "Objects in the cache.", () -> usage().objects());
         metrics.gauge("store_memory_bytes", "Memory that the cache uses.", () -> usage().memoryBytes());
         metrics.gauge("store_memory_capacity_bytes", "Memory that the cache may use.", () -> usage().memoryCapacity());
@@ -148,21 +203,26 @@ public final class ProxyMonitor implements Monitor {
         metrics.counter("store_evictions", "Objects removed to make room.", () -> usage().evictions());
         metrics.counter(
                 "store_disk_faults", "Failed reads and writes of the cache folder.", () -> usage().diskFaults());
-        if (log != null) {
-            log.declare(metrics);
-        }
+        metrics.counter(
+                "unshared",
+                "Requests that the mesh had no part in, by reason.",
+                "reason",
+                fetcher.origin().hindrances()::counts);
+        refusedProofs.declare(metrics);
     }
 
     /** A mirror holds one site, so there only the path counts, and the URL that its clients use will do. */
     @Override
     public CompletableFuture<Integer> purge(Purge purge) {
-        Site site = upstream != null ? upstream : purge.site();
+        Site site = upstream != null ? upstream.site() : purge.site();
         if (site == null) {
             throw new IllegalArgumentException("a forward proxy needs a whole URL, such as http://example.org/file");
         }
-        String url = new Target(site, purge.path()).url();
-        return purge.prefix()
-                ? fetcher.invalidatePrefix(url)
-                : CompletableFuture.completedFuture(fetcher.invalidate(ObjectKey.of(url)));
+        String rest =
+                upstream == null || purge.site() == null ? null : upstream.rest(new Target(purge.site(), purge.path()));
+        String url = router.route(new Target(site, Objects.requireNonNullElse(rest, purge.path())))
+                .name()
+                .url();
+        return purge.prefix() ? fetcher.purgePrefix(url) : fetcher.purge(ObjectKey.of(url));
     }
 }

@@ -9,10 +9,10 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import sdp.common.admin.Names;
+import sdp.common.base.Caches;
 import sdp.common.wire.ObjectKey;
-import sdp.proxy.choice.Peer;
-import sdp.proxy.mesh.PeerObserver;
-import sdp.proxy.mesh.Ticks;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.http.PeerObserver;
 import sdp.proxy.origin.Wanted;
 
 /** Which peers lately supplied which objects, and how much each peer has supplied in all. */
@@ -21,16 +21,13 @@ final class Supplies implements PeerObserver {
     private static final int MAX_PEERS_PER_OBJECT = 8;
     private static final double SAME_TRANSFER_MILLIS = 2000;
 
-    private final Cache<ObjectKey, Supply> byObject = Caffeine.newBuilder()
-            .maximumSize(MAX_OBJECTS)
-            .executor(Runnable::run)
-            .build();
+    private final Cache<ObjectKey, Supply> byObject = Caches.of(MAX_OBJECTS).build();
 
     /** An entry lasts as long as the mesh remembers its peer. */
     private final Cache<Peer, LongAdder> byPeer =
             Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
-    /** Times are in {@link Ticks}. */
+    /** Times are on the mesh's clock. */
     record Supply(String url, List<Peer> peers, double askedAt, double endedAt) {
         Supply then(Supply next) {
             if (next.askedAt - endedAt > SAME_TRANSFER_MILLIS) {
@@ -45,9 +42,9 @@ final class Supplies implements PeerObserver {
     }
 
     @Override
-    public void supplied(Peer peer, Wanted wanted, long bytes, double askedAt) {
+    public void supplied(Peer peer, Wanted wanted, long bytes, double askedAt, double endedAt) {
         byPeer.get(peer, absent -> new LongAdder()).add(bytes);
-        Supply supply = new Supply(Names.url(wanted.target().url()), List.of(peer), askedAt, Ticks.now());
+        Supply supply = new Supply(Names.url(wanted.target().url()), List.of(peer), askedAt, endedAt);
         byObject.asMap().merge(wanted.key(), supply, Supply::then);
     }
 

@@ -4,173 +4,180 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
-import org.eclipse.jetty.http.HttpHeader;
+import java.util.function.Function;
 import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
-import sdp.common.body.Spool;
 import sdp.common.body.Streams;
-import sdp.common.caching.ByteRange;
-import sdp.common.caching.StoredResponse;
-import sdp.common.net.Reply;
+import sdp.common.transport.out.Reply;
+import sdp.common.wire.Bulletin;
+import sdp.common.wire.Frame;
 import sdp.common.wire.FrameDecoder;
 import sdp.common.wire.Notice;
 import sdp.common.wire.PieceHashes;
+import sdp.common.wire.PieceRun;
 import sdp.common.wire.Protocol;
 import sdp.common.wire.Seal;
 import sdp.common.wire.SealedHead;
 import sdp.common.wire.WireException;
-import sdp.proxy.mesh.Mesh;
-import sdp.proxy.mesh.PieceOrder;
 import sdp.proxy.origin.Wanted;
 
-/** Reads a shim's envelope as it arrives, and gets the body from wherever its notice says. */
+/**
+ * Reads a shim's envelope as it arrives. It takes the notice, any news, any run, then the head, and then waits to be told where the hashes
+ * and the body are to go; after that it takes frames until the stream ends. Its state belongs to the stream's reader.
+ */
 final class EnvelopeReader {
-    private final Fetch fetch;
-    private final Fetcher fetcher;
-    private final Wanted wanted;
-    private final Reply reply;
-    private final long sentAt;
     private final FrameDecoder decoder = new FrameDecoder();
-    private final CompletableFuture<Fetched> result = new CompletableFuture<>();
-    private @Nullable Notice notice;
-    private @Nullable ByteBuffer encodedHead;
-    private @Nullable StoredResponse head;
-    private @Nullable PieceHashes hashes;
-    private @Nullable Flight flight;
-    private @Nullable Seal seal;
-    private CompletableFuture<Void> pieces = Futures.done();
-    private boolean bodyEnded;
-    private boolean originFailed;
+    private final CompletableFuture<Envelope> opened = new CompletableFuture<>();
+    private final CompletableFuture<Void> resumed = new CompletableFuture<>();
+    private final CompletableFuture<Ending> ended = new CompletableFuture<>();
+    private Function<FrameDecoder.Part, CompletableFuture<Void>> state = this::takeNotice;
+    private Bulletin news = Bulletin.NONE;
+    private Ending ending = new Ending(null, false);
 
-    EnvelopeReader(Fetch fetch, Fetcher fetcher, Wanted wanted, Reply reply, long sentAt) {
-        this.fetch = fetch;
-        this.fetcher = fetcher;
-        this.wanted = wanted;
-        this.reply = reply;
-        this.sentAt = sentAt;
-    }
+    /**
+     * How an envelope ended. One that broke off has no seal and is not whole.
+     *
+     * @param isWhole whether every byte, or the hash of every piece, has come
+     */
+    record Ending(@Nullable Seal seal, boolean isWhole) {}
 
     static boolean isEnvelope(Wanted wanted, Reply reply) {
-        return wanted.usesMesh()
-                && reply.status() == HttpStatus.OK_200
-                && Protocol.MEDIA_TYPE.equals(reply.headers().get(HttpHeader.CONTENT_TYPE))
-                && Protocol.fieldOf(reply.headers()) != null;
+        return wanted.usesMesh() && reply.status() == HttpStatus.OK_200 && Protocol.isEnvelope(reply.headers());
     }
 
-    CompletableFuture<Fetched> read() {
+    /** Fails if the stream does not begin as an envelope. The caller must then read the rest, or fail the stream. */
+    static CompletableFuture<Envelope> open(Content.Source stream) {
+        EnvelopeReader reader = new EnvelopeReader();
         Futures.then(
-                Streams.forEach(reply.body(), bytes -> Futures.repeat(() -> next(bytes))),
-                all -> ended(new EOFException("the shim's envelope ends early")),
-                this::ended);
-        return result;
+                Streams.forEach(stream, bytes -> Futures.repeat(() -> reader.next(bytes))),
+                all -> reader.end(new EOFException("the shim's envelope ends early")),
+                reader::end);
+        return reader.opened;
     }
 
     private CompletableFuture<Boolean> next(ByteBuffer bytes) {
         FrameDecoder.Part part = decoder.next(bytes);
-        if (part == null) {
-            return CompletableFuture.completedFuture(false);
-        }
-        switch (part.frame()) {
-            case NOTICE -> notice = Notice.decode(part.payload());
-            case HEAD -> begin(part.payload());
-            case LENGTH -> expected(hashes).setSize(part.payload().getLong());
-            case HASHES -> expected(hashes).add(part.payload());
-            case SIGNATURE -> sealed(part.payload());
-            case FAILURE -> originFailed = true;
-            case DATA -> {
-                WireException.require(expected(notice).supply() == Notice.Supply.ENCLOSED, "a body was not announced");
-                return expected(flight).body().append(part.payload()).thenApply(room -> true);
+        return part == null
+                ? CompletableFuture.completedFuture(false)
+                : state.apply(part).thenApply(taken -> true);
+    }
+
+    private CompletableFuture<Void> takeNotice(FrameDecoder.Part part) {
+        Notice notice = Notice.decode(payloadOf(Frame.NOTICE, part));
+        state = next -> {
+            if (next.frame() == Frame.GOSSIP) {
+                news = Bulletin.decode(next.payload());
+                return Futures.done();
             }
-        }
-        return CompletableFuture.completedFuture(true);
-    }
-
-    private static <T> T expected(@Nullable T part) {
-        if (part == null) {
-            throw new WireException("the envelope's frames are out of order");
-        }
-        return part;
-    }
-
-    private void begin(ByteBuffer payload) {
-        WireException.require(encodedHead == null, "the envelope has two heads");
-        Notice told = expected(notice);
-        SealedHead sealedHead = SealedHead.decode(payload);
-        Mesh.Listing listing = fetcher.mesh().learn(wanted, told, reply.remote(), sentAt);
-        encodedHead = payload;
-        head = sealedHead.onLocalClock(listing.shimAhead());
-        if (told.supply() == Notice.Supply.UNCHANGED) {
-            return;
-        }
-        hashes = new PieceHashes(sealedHead.pieceSize(), sealedHead.declaredSize());
-        PieceOrder order =
-                new PieceOrder(wanted, hashes, Math.min(told.number(), PieceOrder.UNNUMBERED - 1), listing.peers());
-        Flight launched = fetch.launch(head, reply, sealedHead.declaredSize(), order);
-        flight = launched;
-        launched.whenAbandoned(reply::abort);
-        if (told.supply() == Notice.Supply.ENCLOSED) {
-            result.complete(fetch.copy(launched, Source.ORIGIN));
-        } else {
-            pieces = fetch.transfer(launched, order, result);
-            Futures.then(pieces, all -> {}, error -> Fetch.fail(launched, result, error));
-        }
-    }
-
-    private void sealed(ByteBuffer ending) {
-        Notice.Supply supply = expected(notice).supply();
-        bodyEnded = supply == Notice.Supply.ENCLOSED;
-        if (ending.hasRemaining()) {
-            boolean unchanged = supply == Notice.Supply.UNCHANGED;
-            Seal whole = new Seal(
-                    expected(encodedHead),
-                    unchanged
-                            ? expected(fetch.heldSeal()).hashes()
-                            : expected(hashes).from(0),
-                    ending);
-            whole.readHead();
-            WireException.require(
-                    !bodyEnded || expected(flight).body().appended() == whole.size(),
-                    "the body is not the sealed size");
-            seal = whole;
-        }
-    }
-
-    /** The envelope is over; {@code error} is why, if it proves to be incomplete. */
-    private void ended(Throwable error) {
-        Flight arriving = flight;
-        if (arriving == null) {
-            if (seal != null) {
-                result.complete(fetch.validated(expected(head), seal.encode()));
-            } else {
-                result.completeExceptionally(error);
+            if (next.frame() != Frame.RUN) {
+                return takeHead(notice, null, next);
             }
-            return;
-        }
-        if (originFailed || error instanceof WireException) {
-            Fetch.fail(
-                    arriving,
-                    result,
-                    originFailed ? new IOException("the origin failed while sending the body") : error);
-            return;
-        }
-        expected(hashes).end();
-        Futures.then(
-                pieces.thenCompose(all -> rest(arriving, error)),
-                all -> fetch.complete(arriving, seal),
-                cause -> Fetch.fail(arriving, result, cause));
-    }
-
-    /** If the shim went away or stopped hashing, the origin can still send what is missing, though with no seal. */
-    private CompletableFuture<Void> rest(Flight arriving, Throwable error) {
-        Spool body = arriving.body();
-        if (seal != null || bodyEnded || body.appended() == expected(hashes).size()) {
+            state = head -> takeHead(notice, next.payload(), head);
             return Futures.done();
+        };
+        return Futures.done();
+    }
+
+    private CompletableFuture<Void> takeHead(Notice notice, @Nullable ByteBuffer run, FrameDecoder.Part part) {
+        opened.complete(new Envelope(notice, run, payloadOf(Frame.HEAD, part)));
+        return resumed;
+    }
+
+    private static ByteBuffer payloadOf(Frame expected, FrameDecoder.Part part) {
+        WireException.require(part.frame() == expected, "the envelope's frames are out of order");
+        return part.payload();
+    }
+
+    private void end(Throwable cause) {
+        opened.completeExceptionally(cause);
+        if (cause instanceof WireException) {
+            ended.completeExceptionally(cause);
+        } else {
+            ended.complete(ending);
         }
-        if (arriving.isAbandoned() || !result.isDone()) {
-            return CompletableFuture.failedFuture(error);
+    }
+
+    /** An envelope whose notice and head have come. */
+    final class Envelope {
+        private final Notice notice;
+        private final ByteBuffer signedHead;
+        private final SealedHead head;
+        private final @Nullable PieceRun run;
+        private long enclosedBytes;
+
+        private Envelope(Notice notice, @Nullable ByteBuffer run, ByteBuffer signedHead) {
+            this.notice = notice;
+            this.signedHead = signedHead;
+            head = SealedHead.decode(signedHead);
+            this.run = run == null ? null : PieceRun.decode(run, head);
         }
-        return fetcher.origin()
-                .resume(wanted, expected(head), new ByteRange(body.appended(), Long.MAX_VALUE), body::append);
+
+        /** The pieces that it is about, or null for the whole body. */
+        @Nullable
+        PieceRun run() {
+            return run;
+        }
+
+        /** The body's size, or -1 if it is not yet known. */
+        long size() {
+            return run == null ? head.declaredSize() : run.size();
+        }
+
+        /** An empty list for the hashes that will come. */
+        PieceHashes newHashes() {
+            return run == null
+                    ? new PieceHashes(head.pieceSize(), head.declaredSize())
+                    : new PieceHashes(head.pieceSize(), run);
+        }
+
+        Notice notice() {
+            return notice;
+        }
+
+        Bulletin news() {
+            return news;
+        }
+
+        SealedHead head() {
+            return head;
+        }
+
+        /** Reads the rest. It fails if the origin did, or if the frames break the protocol. */
+        CompletableFuture<Ending> read(PieceHashes hashes, Function<ByteBuffer, CompletableFuture<Void>> body) {
+            boolean enclosed = notice.supply() == Notice.Supply.ENCLOSED;
+            state = part -> {
+                ByteBuffer payload = part.payload();
+                switch (part.frame()) {
+                    case NOTICE, GOSSIP, RUN, HEAD -> throw new WireException("the envelope has two heads");
+                    case LENGTH -> {
+                        WireException.require(payload.remaining() >= Long.BYTES, "the length frame is malformed");
+                        hashes.setSize(payload.getLong());
+                    }
+                    case HASHES -> hashes.add(payload);
+                    case SIGNATURE ->
+                        ending =
+                                payload.hasRemaining() ? sealed(hashes, payload, enclosed) : new Ending(null, enclosed);
+                    case FAILURE ->
+                        ended.completeExceptionally(new IOException("the origin failed while sending the body"));
+                    case DATA -> {
+                        WireException.require(enclosed, "a body was not announced");
+                        enclosedBytes += payload.remaining();
+                        return body.apply(payload);
+                    }
+                }
+                return Futures.done();
+            };
+            resumed.complete(null);
+            return ended;
+        }
+
+        private Ending sealed(PieceHashes hashes, ByteBuffer signature, boolean enclosed) {
+            Seal seal = new Seal(signedHead, hashes.from(0), signature);
+            seal.readHead();
+            WireException.require(!enclosed || enclosedBytes == seal.size(), "the body is not the sealed size");
+            return new Ending(seal, true);
+        }
     }
 }

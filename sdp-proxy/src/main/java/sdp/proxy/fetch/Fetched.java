@@ -1,18 +1,32 @@
 package sdp.proxy.fetch;
 
 import org.eclipse.jetty.http.HttpStatus;
-import sdp.common.async.FetchLock;
 import sdp.common.caching.Directives;
-import sdp.common.net.Reply;
+import sdp.common.caching.Supersession;
+import sdp.common.collapse.FetchLock;
+import sdp.common.transport.out.Reply;
 import sdp.proxy.store.StoredObject;
 
 /** What a fetch came to. */
 public sealed interface Fetched {
     /** A reply that the cache cannot keep, which goes to the one client that asked. */
     record Passed(Reply reply) implements Fetched {
-        /** Whether this is what a balancer says for a shim that is down, or a shim for its origin. */
+        /** With {@code lasting}, an answer about the object itself keeps later requests from queueing for it too. */
+        public void tell(FetchLock<Copy>.Turn waiters, boolean lasting) {
+            if (reply.status() == HttpStatus.RANGE_NOT_SATISFIABLE_416) {
+                waiters.setBack(0);
+            } else if (reply.status() == HttpStatus.NOT_MODIFIED_304 || Supersession.isError(reply.status())) {
+                waiters.setBack(reply.status());
+            } else {
+                waiters.unshared(lasting && reply.status() != HttpStatus.PARTIAL_CONTENT_206);
+            }
+        }
+
+        /** Whether the site is throttling, or a balancer says this for a shim that is down, or a shim for its origin. */
         boolean isOutage() {
-            return reply.status() >= HttpStatus.BAD_GATEWAY_502 && reply.status() <= HttpStatus.GATEWAY_TIMEOUT_504;
+            return reply.status() == HttpStatus.TOO_MANY_REQUESTS_429
+                    || (reply.status() >= HttpStatus.BAD_GATEWAY_502
+                            && reply.status() <= HttpStatus.GATEWAY_TIMEOUT_504);
         }
     }
 
@@ -31,7 +45,7 @@ public sealed interface Fetched {
             Directives requested,
             Runnable handedOut)
             implements Fetched {
-        /** Whether this answers a request however stale it is: that request came first, and asked for no more. */
+        /** Whether this is as new as a request wants: that request came first, and asked for no more. */
         public boolean holdsFor(Directives request, long arrivedAtNanos) {
             return requestedAtNanos - arrivedAtNanos >= 0 && request.equals(requested);
         }

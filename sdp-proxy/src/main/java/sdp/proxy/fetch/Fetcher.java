@@ -1,50 +1,130 @@
 package sdp.proxy.fetch;
 
 import java.time.InstantSource;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
+import sdp.common.async.Futures;
+import sdp.common.caching.ByteRange;
+import sdp.common.caching.Directives;
 import sdp.common.caching.StoredResponse;
-import sdp.common.net.Refusals;
-import sdp.common.net.Reply;
+import sdp.common.caching.Supersession;
+import sdp.common.http.Refusals;
+import sdp.common.http.Target;
+import sdp.common.transport.out.Reply;
 import sdp.common.wire.ObjectKey;
+import sdp.common.wire.Pieces;
 import sdp.proxy.mesh.Mesh;
 import sdp.proxy.origin.OriginClient;
 import sdp.proxy.origin.Wanted;
+import sdp.proxy.ratchet.Ratchet;
 import sdp.proxy.store.Metadata;
-import sdp.proxy.store.Store;
 import sdp.proxy.store.StoredObject;
+import sdp.proxy.store.parts.PartsStore;
 
 /** Brings responses into the cache, and takes out those that are known to be wrong. */
-public record Fetcher(InstantSource clock, Store store, Flights flights, OriginClient origin, Mesh mesh) {
+public record Fetcher(
+        InstantSource clock,
+        PartsStore store,
+        Flights flights,
+        Runs runs,
+        OriginClient origin,
+        Mesh mesh,
+        Ratchet ratchet) {
+    /** A URL's copies: those arriving, and then those stored. A flight is stored before it ends, so none is missed. */
+    public CompletableFuture<List<StoredObject>> copies(ObjectKey key) {
+        List<Flight> arriving = flights.of(key);
+        if (arriving.isEmpty()) {
+            return store.find(key);
+        }
+        List<Flight> open = arriving.stream().filter(Flight::isOpenToClients).toList();
+        return store.find(key)
+                .thenApply(
+                        stored -> Stream.concat(open.stream(), stored.stream()).toList());
+    }
+
     /**
      * Gets an object from peers or the origin.
      *
      * @param stale the copy to validate, if there is one
+     * @param range the Range to ask for, of at most {@link Pieces#SINGLE_BYTES}; null for the whole body
      */
-    public CompletableFuture<Fetched> fetch(Wanted wanted, @Nullable StoredObject stale) {
+    public CompletableFuture<Fetched> fetch(Wanted wanted, @Nullable StoredObject stale, @Nullable String range) {
         if (flights.memory().isOverdrawn()) {
             return CompletableFuture.failedFuture(Refusals.overload("the bodies in transit fill this proxy's memory"));
         }
-        return new Fetch(this, wanted, stale).run();
+        return new Fetch(this, wanted, stale, range).run();
+    }
+
+    /** Whether the site may be asked for other bytes than the client named. Credentials may have signed those. */
+    public boolean mayAlterRange(Wanted wanted) {
+        Directives directives = Directives.ofRequest(wanted.request());
+        return store.keepsBodies()
+                && !wanted.request().contains(HttpHeader.AUTHORIZATION)
+                && !directives.noStore()
+                && !directives.onlyIfCached();
+    }
+
+    public boolean fetchesParts(Wanted wanted) {
+        return mayAlterRange(wanted) && runs.suit(wanted.key()) && store.maxObjectBytes() >= Pieces.SINGLE_BYTES;
+    }
+
+    /** The range with which to begin on what a request wants, or null to fetch the whole body. */
+    public @Nullable String openingFor(Wanted wanted) {
+        String range = wanted.request().get(HttpHeader.RANGE);
+        return range != null && fetchesParts(wanted) ? ByteRange.firstBlockOf(range, Pieces.SINGLE_BYTES) : null;
     }
 
     /** Stores a reply that was not fetched through here, and gives its body to the one client that waits for it. */
     public Content.Source keep(Wanted wanted, StoredResponse head, Reply reply) {
-        return new Fetch(this, wanted, null).keep(head, reply);
+        Landing landing = new Landing(this, wanted, null);
+        Flight flight = new Filling(this, wanted, landing).fromReply(head, reply);
+        landing.close();
+        Content.Source body = flight.body().read(0, Long.MAX_VALUE);
+        flight.handedOut();
+        return body;
+    }
+
+    /** Learns from an answer to a GET or HEAD that is not stored, which may still show that a copy is out of date. */
+    public void observe(Wanted wanted, long askedAtNanos, StoredResponse answer) {
+        if (!Supersession.speaksOfObject(answer.status()) || wanted.request().contains(HttpHeader.AUTHORIZATION)) {
+            return;
+        }
+        ratchet.answered(wanted.target().site(), wanted.key(), answer);
+        flights.tellOthers(wanted, askedAtNanos, answer);
+        Futures.then(
+                copies(wanted.key()),
+                copies -> copies.stream()
+                        .filter(copy -> copy.metadata().isSelectedBy(wanted.request())
+                                && Supersession.contradicts(
+                                        answer, copy.metadata().response()))
+                        .forEach(this::drop),
+                error -> {});
+    }
+
+    /** Drops every copy of a URL that a client has written to, or of which there are two accounts. */
+    public void invalidate(Target name) {
+        ObjectKey key = ObjectKey.of(name.url());
+        ratchet.written(name.site(), key);
+        flights.outdate(key);
+        store.remove(key);
     }
 
     /** Drops every copy of a URL, stored or arriving, and gives how many were stored. */
-    public int invalidate(ObjectKey key) {
-        mesh.invalidate(key);
+    public CompletableFuture<Integer> purge(ObjectKey key) {
+        CompletableFuture<Void> noted = ratchet.purged(key);
         flights.outdate(key);
-        return store.remove(key);
+        return store.purge(key).thenCombine(noted, (removed, saved) -> removed);
     }
 
     /** The same for every URL that begins with a prefix. */
-    public CompletableFuture<Integer> invalidatePrefix(String prefix) {
-        flights.outdatePrefix(prefix, clock.millis());
-        return store.removeIf(url -> url.startsWith(prefix));
+    public CompletableFuture<Integer> purgePrefix(String prefix) {
+        CompletableFuture<Void> noted = ratchet.purged(prefix);
+        flights.outdatePrefix(prefix);
+        return noted.thenCompose(saved -> store.removeIf(url -> url.startsWith(prefix)));
     }
 
     /** Applies a validation to a copy, stored or arriving. */

@@ -13,28 +13,35 @@ import sdp.common.async.Signal;
 import sdp.common.body.MemoryBudget;
 import sdp.common.body.Spool;
 import sdp.common.caching.StoredResponse;
+import sdp.common.caching.Supersession;
 import sdp.common.wire.ObjectKey;
-import sdp.proxy.store.Store;
+import sdp.proxy.origin.Wanted;
+import sdp.proxy.store.parts.PartsStore;
 
 /** The responses on their way into the store, and the URLs that a site is being asked about. */
 public final class Flights {
-    private final Store store;
+    private final PartsStore store;
     private final MemoryBudget memory;
     private final Executor disk;
     private final Scheduler scheduler;
     private final Map<ObjectKey, List<Flight>> byUrl = new ConcurrentHashMap<>();
     private final Map<ObjectKey, List<Question>> questions = new ConcurrentHashMap<>();
     private final Signal changed = new Signal();
-    private final PurgedPrefixes purged = new PurgedPrefixes();
+
+    private record Crossing(StoredResponse answer, boolean askedLater) {}
 
     /** A fetch that has begun and has no flight yet. */
     static final class Question {
-        private final String url;
+        final long askedAtNanos = System.nanoTime();
+        private final Wanted wanted;
         private volatile boolean outdated;
         private volatile boolean atSite;
 
-        Question(String url) {
-            this.url = url;
+        /** What another request for the same variant was last told meanwhile. */
+        private volatile @Nullable Crossing crossing;
+
+        private Question(Wanted wanted) {
+            this.wanted = wanted;
         }
 
         boolean isOutdated() {
@@ -42,7 +49,7 @@ public final class Flights {
         }
     }
 
-    public Flights(Store store, MemoryBudget memory, Executor disk, Scheduler scheduler) {
+    public Flights(PartsStore store, MemoryBudget memory, Executor disk, Scheduler scheduler) {
         this.store = store;
         this.memory = memory;
         this.disk = disk;
@@ -73,12 +80,11 @@ public final class Flights {
         of(key).forEach(Flight::outdate);
     }
 
-    /** The same for every URL with a prefix; and what peers hold of them from before now is no longer taken. */
-    void outdatePrefix(String prefix, long now) {
-        purged.add(prefix, now);
+    /** The same for every URL with a prefix. */
+    void outdatePrefix(String prefix) {
         questions.values().stream()
                 .flatMap(List::stream)
-                .filter(question -> question.url.startsWith(prefix))
+                .filter(question -> question.wanted.target().url().startsWith(prefix))
                 .forEach(question -> question.outdated = true);
         byUrl.values().stream()
                 .flatMap(List::stream)
@@ -86,8 +92,28 @@ public final class Flights {
                 .forEach(Flight::outdate);
     }
 
-    boolean wasPurged(String url, StoredResponse response) {
-        return purged.covers(url, response.bornAt());
+    /**
+     * Gives false if another answer came while this one was awaited, and the two disagree: one may be from a peer or a
+     * shim's memory, so either may be the newer. Where there are no validators to compare, the later request wins.
+     */
+    boolean answered(Question question, StoredResponse answer) {
+        tellOthers(question.wanted, question.askedAtNanos, answer);
+        Crossing other = question.crossing;
+        if (other != null && other.askedLater() && !answer.hasValidator()) {
+            question.outdated = true;
+        }
+        return other == null || !Supersession.contradicts(other.answer(), answer);
+    }
+
+    /** Shows an answer to the other fetches of its variant that are under way. */
+    void tellOthers(Wanted wanted, long askedAtNanos, StoredResponse answer) {
+        for (Question other : questions.getOrDefault(wanted.key(), List.of())) {
+            if (other.askedAtNanos != askedAtNanos
+                    && Supersession.speaksOfObject(answer.status())
+                    && answer.variantFor(other.wanted.request()).equals(answer.variantFor(wanted.request()))) {
+                other.crossing = new Crossing(answer, askedAtNanos - other.askedAtNanos > 0);
+            }
+        }
     }
 
     /** A spool for one reader, which never touches the disk. */
@@ -95,9 +121,9 @@ public final class Flights {
         return new Spool(-1, store.draft(), 0, memory, disk);
     }
 
-    Question begin(ObjectKey key, String url) {
-        Question question = new Question(url);
-        questions.merge(key, List.of(question), Flights::joined);
+    Question begin(Wanted wanted) {
+        Question question = new Question(wanted);
+        questions.merge(wanted.key(), List.of(question), Flights::joined);
         return question;
     }
 
@@ -105,8 +131,8 @@ public final class Flights {
         question.atSite = true;
     }
 
-    void end(ObjectKey key, Question question) {
-        questions.computeIfPresent(key, (same, all) -> without(all, question));
+    void end(Question question) {
+        questions.computeIfPresent(question.wanted.key(), (same, all) -> without(all, question));
         changed.fire();
     }
 
@@ -114,7 +140,8 @@ public final class Flights {
     void add(Flight flight, Question question) {
         String variant = flight.metadata().variant();
         of(flight.key()).stream()
-                .filter(older -> older.metadata().variant().equals(variant))
+                .filter(older ->
+                        !question.outdated && older.metadata().variant().equals(variant))
                 .forEach(Flight::outdate);
         byUrl.merge(flight.key(), List.of(flight), (older, added) -> joined(added, older));
         question.atSite = false;
@@ -138,7 +165,7 @@ public final class Flights {
         return rest.isEmpty() ? null : rest;
     }
 
-    Store store() {
+    PartsStore store() {
         return store;
     }
 

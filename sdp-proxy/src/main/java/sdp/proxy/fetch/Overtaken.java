@@ -1,6 +1,6 @@
 package sdp.proxy.fetch;
 
-import sdp.proxy.mesh.Found;
+import sdp.proxy.mesh.http.Found;
 
 /** Ends a request to a silent site, because a peer has offered a fresh copy in the meantime. */
 final class Overtaken extends RuntimeException {

@@ -6,7 +6,8 @@ import sdp.common.body.Spool;
 
 /**
  * Watches a body that has no file to run ahead into, where the slowest reader sets everyone's pace, and cuts that
- * reader loose: soon if it can get the rest from the origin, and otherwise only once it has stopped reading.
+ * reader loose: soon if it can get the rest from the origin, and otherwise only once it has stopped reading. It runs
+ * on the timer's thread, and ticks because a stall is the absence of events.
  */
 final class Pacing implements Runnable {
     private static final Duration TICK = Duration.ofMillis(500);

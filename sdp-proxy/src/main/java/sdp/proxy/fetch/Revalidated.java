@@ -5,4 +5,4 @@ import sdp.proxy.store.Metadata;
 import sdp.proxy.store.StoredObject;
 
 /** A stored body with newer metadata. */
-record Revalidated(Metadata metadata, Body body, boolean fromDisk) implements StoredObject {}
+public record Revalidated(Metadata metadata, Body body, boolean fromDisk) implements StoredObject {}

@@ -1,54 +1,84 @@
 package sdp.proxy.mesh;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.time.InstantSource;
-import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.eclipse.jetty.http.HttpFields;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Reach;
 import sdp.common.async.Futures;
+import sdp.common.base.Caches;
+import sdp.common.base.Sha256;
 import sdp.common.body.MemoryBudget;
+import sdp.common.caching.CachingRules;
 import sdp.common.caching.Directives;
 import sdp.common.caching.References;
-import sdp.common.net.Network;
-import sdp.common.net.Reach;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.caching.StoredResponse;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.transport.Network;
+import sdp.common.wire.Bulletin;
+import sdp.common.wire.NewsExchange;
+import sdp.common.wire.Newsworthy;
 import sdp.common.wire.Notice;
 import sdp.common.wire.ObjectKey;
+import sdp.common.wire.OwnNews;
 import sdp.common.wire.Seal;
-import sdp.common.wire.Sha256;
-import sdp.proxy.choice.CacheSiteDirectory;
-import sdp.proxy.choice.ListedAddresses;
-import sdp.proxy.choice.Peer;
+import sdp.proxy.mesh.core.KnownSite;
+import sdp.proxy.mesh.core.MeshCore;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.core.Search;
+import sdp.proxy.mesh.core.Transfer;
+import sdp.proxy.mesh.http.Contact;
+import sdp.proxy.mesh.http.Found;
+import sdp.proxy.mesh.http.ObjectSearch;
+import sdp.proxy.mesh.http.Owner;
+import sdp.proxy.mesh.http.PeerClient;
+import sdp.proxy.mesh.http.PeerObserver;
+import sdp.proxy.mesh.http.PieceOrder;
+import sdp.proxy.mesh.http.PieceTransfer;
+import sdp.proxy.mesh.news.Shelf;
 import sdp.proxy.origin.Identity;
 import sdp.proxy.origin.OriginClient;
 import sdp.proxy.origin.Wanted;
+import sdp.proxy.store.Metadata;
 
-/** The request path's one way into the mesh. Nothing comes out of it that the origin's shim has not vouched for. */
+/**
+ * The request path's one way into the mesh. Nothing comes out of it that the origin's shim has not vouched for. A miss
+ * first tries {@link #find}; failing that it goes to the shim, whose notice is taken in by {@link #learn}; and pieces
+ * then come by a {@link #transfer}. The {@link MeshCore} decides, and {@code mesh.http} carries its commands out. Any
+ * thread may call: the caches here are concurrent, and the core is reached only through its {@link Owner}.
+ */
 public final class Mesh {
-    private static final int MAX_PEERS = 4096;
     private static final int MAX_SITES = 4096;
-    private static final int MAX_DIRECTORY_OBJECTS = 50_000;
-    private static final int MAX_INVALIDATED = 50_000;
-    private static final double SHIM_PATIENCE_MILLIS = 400;
 
-    private final MeshParts parts;
+    private static final int MAX_WAITS = 4096;
+    private static final Duration WAIT_LIFE = Duration.ofSeconds(10);
+
+    private final MeshSettings settings;
+    private final InstantSource clock;
+    private final Network network;
+    private final OriginClient origin;
+    private final PeerClient client;
+    private final Owner owner;
     private final Pages pages;
-    private final Cache<InetSocketAddress, Peer> peers = bounded(MAX_PEERS);
-    private final Cache<Site, KnownSite> sites = bounded(MAX_SITES);
-    private final Cache<ObjectKey, Boolean> invalidated = bounded(MAX_INVALIDATED);
+    private final Herald herald;
+
+    private final Cache<Site, Contact> sites = Caches.of(MAX_SITES).build();
+
+    /** How long searches have just kept a client waiting, for the transfer that may follow. */
+    private final Cache<ObjectKey, Double> waits =
+            Caches.of(MAX_WAITS).expireAfterWrite(WAIT_LIFE).build();
 
     /** A Proxy List as this proxy may use it, and how far the shim's clock is ahead of ours. */
     public record Listing(List<Peer> peers, long shimAhead) {}
@@ -61,70 +91,62 @@ public final class Mesh {
             Identity identity,
             OriginClient origin,
             MemoryBudget memory,
-            Predicate<Target> worthFetching) {
-        CacheSiteDirectory<Peer> directory =
-                new CacheSiteDirectory<>(MAX_DIRECTORY_OBJECTS, (double) settings.directoryLife.toMillis());
-        PeerClient client = new PeerClient(network, identity, settings.popular, directory);
-        PeerQueue queue = new PeerQueue(client, network.scheduler());
-        parts = new MeshParts(settings, clock, network, origin, client, queue, directory, memory);
-        pages = new Pages(parts, worthFetching);
+            Herald herald,
+            Function<Target, Optional<CachingRules>> rulesIfWorthFetching) {
+        this.herald = herald;
+        this.settings = settings;
+        this.clock = clock;
+        this.network = network;
+        this.origin = origin;
+        client = new PeerClient(network, System::nanoTime, identity, settings.tuning(), memory);
+        owner = client.owner();
+        pages = new Pages(client, clock, network, settings.prefetch, rulesIfWorthFetching);
     }
 
-    private static <K, V> Cache<K, V> bounded(int entries) {
-        return Caffeine.newBuilder()
-                .maximumSize(entries)
-                .executor(Runnable::run)
-                .build();
-    }
-
-    /** Loads what the first probe, seal and page would, so that start-up is not mistaken for a slow peer. */
+    /** Loads what the first probe and seal would, so that start-up is not mistaken for a slow peer. */
     public CompletableFuture<?> warmUp(InetSocketAddress ownPeerPort) {
-        Target page = new Target(Site.of("http", "localhost"), "/");
-        CompletableFuture<?> loaded = CompletableFuture.runAsync(
-                () -> {
-                    Sha256.warmUp();
-                    EmbeddedObjects.of(page, HttpFields.EMPTY, US_ASCII.encode("<img src=a>"), 1);
-                    Seal.worksWith(Seal.newKeys());
-                },
-                parts.network().executor());
+
+        network.executor().execute(() -> {
+            Sha256.warmUp();
+            Seal.warmUp();
+        });
         InetSocketAddress self = ownPeerPort.getAddress().isAnyLocalAddress()
                 ? new InetSocketAddress(InetAddress.getLoopbackAddress(), ownPeerPort.getPort())
                 : ownPeerPort;
-        return CompletableFuture.allOf(loaded, parts.client().probe(self).exceptionally(refused -> null));
+        return client.probe(self);
     }
 
     /** Looks for a fresh copy before the shim is asked (step 2): among prefetches, in the directory, on page lists. */
     public CompletableFuture<Optional<Found>> find(Wanted wanted) {
-        KnownSite site = usableSite(wanted);
-        if (site == null) {
+        Contact contact = usableContact(wanted);
+        if (contact == null) {
             return CompletableFuture.completedFuture(Optional.empty());
         }
+        waits.invalidate(wanted.key());
         return pages.parsed(wanted.target().site()).thenCompose(parsed -> {
-            Search prefetch = pages.take(wanted.key());
+            ObjectSearch prefetch = pages.take(wanted.key());
             if (prefetch == null) {
-                return search(wanted, site, pages.listFor(wanted));
+                return search(wanted, contact, pages.listFor(wanted));
             }
             // One that failed a while ago says little now, but the directory may have learned something since.
-            boolean finished = prefetch.result.isDone();
-            prefetch.hurry();
-            return prefetch.result.thenCompose(found -> {
-                boolean usable = found.isPresent()
-                        && found.get().answers(wanted, parts.clock().millis());
+            boolean finished = prefetch.result().isDone();
+            return waitFor(wanted, prefetch).thenCompose(found -> {
+                boolean usable = found.isPresent() && found.get().answers(wanted, clock.millis());
                 return usable || (found.isEmpty() && !finished)
                         ? CompletableFuture.completedFuture(found)
-                        : search(wanted, site, found.map(Found::holders).orElse(List.of()));
+                        : search(wanted, contact, found.map(Found::holders).orElse(List.of()));
             });
         });
     }
 
     /** Asks every proxy known to use a site whose shim has just failed to answer. */
     public CompletableFuture<Optional<Found>> findWithoutShim(Wanted wanted) {
-        KnownSite site = usableSite(wanted);
-        if (site == null) {
+        Contact contact = usableContact(wanted);
+        if (contact == null) {
             return CompletableFuture.completedFuture(Optional.empty());
         }
-        site.failed();
-        return search(wanted, site, List.of());
+        owner.run(contact.site()::failed);
+        return search(wanted, contact, List.of());
     }
 
     /**
@@ -132,124 +154,153 @@ public final class Mesh {
      * the site, less and less often. The origin may only be slow, so the request is the caller's to give up.
      */
     public void findWhileSilent(Wanted wanted, CompletableFuture<?> answer, Consumer<Found> onFound) {
-        KnownSite site = usableSite(wanted);
-        if (site != null) {
-            double patience =
-                    SHIM_PATIENCE_MILLIS + parts.settings().slack(site.contact().rtt());
-            findAfter((long) patience, wanted, site, answer, onFound);
+        Contact contact = usableContact(wanted);
+        if (contact != null) {
+            owner.run(() -> contact.site()
+                    .whileSilent(
+                            () -> !answer.isDone(),
+                            again -> owner.later(() -> askAll(wanted, answer, onFound, () -> owner.run(again)))));
         }
     }
 
-    private void findAfter(
-            long millis, Wanted wanted, KnownSite site, CompletableFuture<?> answer, Consumer<Found> onFound) {
-        Runnable later = () -> findAfter(2 * millis, wanted, site, answer, onFound);
-        Futures.ifLate(answer, millis, parts.network().scheduler(), () -> {
-            if (site.silentMillis() < millis || usableSite(wanted) == null) {
-                later.run();
-                return;
-            }
-            CompletableFuture<Optional<Found>> search = search(wanted, site, List.of(), true);
-            Futures.always(answer, () -> search.complete(Optional.empty()));
-            Futures.then(
-                    search,
-                    found -> found.ifPresentOrElse(
-                            copy -> {
-                                site.failed();
-                                onFound.accept(copy);
-                            },
-                            later),
-                    error -> {});
-        });
+    private void askAll(Wanted wanted, CompletableFuture<?> answer, Consumer<Found> onFound, Runnable otherwise) {
+        Contact contact = usableContact(wanted);
+        if (contact != null) {
+            ObjectSearch search = new ObjectSearch(client, clock, wanted, contact, List.of(), Search.Scope.ALL);
+            Consumer<Found> overtake = copy -> {
+                owner.run(contact.site()::failed);
+                onFound.accept(copy);
+            };
+            Futures.then(search.hurry(), found -> found.ifPresentOrElse(overtake, otherwise), error -> {});
+            Futures.always(answer, search::giveUp);
+        }
     }
 
-    private @Nullable KnownSite usableSite(Wanted wanted) {
-        KnownSite site = sites.getIfPresent(wanted.target().site());
+    private @Nullable Contact usableContact(Wanted wanted) {
+        Contact contact = sites.getIfPresent(wanted.target().site());
         Directives request = Directives.ofRequest(wanted.request());
-        boolean usable = site != null
+        boolean usable = contact != null
                 && !request.noCache()
                 && request.maxAge() != 0
-                && invalidated.getIfPresent(wanted.key()) == null
-                && !(site.contact().loopback() && wanted.reach() == Reach.NOT_LOOPBACK);
-        return usable ? site : null;
+                && !(contact.loopback() && wanted.reach() == Reach.NOT_LOOPBACK);
+        return usable ? contact : null;
     }
 
-    private CompletableFuture<Optional<Found>> search(Wanted wanted, KnownSite site, List<Peer> likely) {
-        return search(wanted, site, likely, site.isDown());
+    private CompletableFuture<Optional<Found>> search(Wanted wanted, Contact contact, List<Peer> likely) {
+        return waitFor(wanted, new ObjectSearch(client, clock, wanted, contact, likely, Search.Scope.WHOEVER_MAY_HELP));
     }
 
-    private CompletableFuture<Optional<Found>> search(
-            Wanted wanted, KnownSite site, List<Peer> likely, boolean askAll) {
-        Set<Peer> candidates =
-                new LinkedHashSet<>(parts.directory().holders(wanted.key().gossipId(), Ticks.now()));
-        candidates.addAll(likely);
-        if (askAll) {
-            candidates.addAll(site.recentPeers());
+    private CompletableFuture<Optional<Found>> waitFor(Wanted wanted, ObjectSearch search) {
+        return search.hurry()
+                .whenComplete((found, error) -> waits.asMap().merge(wanted.key(), search.waited(), Double::sum));
+    }
+
+    /** The news that goes with a request to a site. One that has not shown a shim is told of no object. */
+    public NewsExchange newsFor(Wanted wanted) {
+        if (!wanted.usesMesh()) {
+            return NewsExchange.NONE;
         }
-        if (candidates.isEmpty()) {
-            return CompletableFuture.completedFuture(Optional.empty());
-        }
-        int refusals = askAll ? candidates.size() : Search.USUAL_REFUSALS;
-        Search search = new Search(parts, wanted, site.contact(), List.copyOf(candidates), refusals);
-        search.hurry();
-        search.start();
-        return search.result;
+        Contact contact = sites.getIfPresent(wanted.target().site());
+        KnownSite site = contact == null ? null : contact.site();
+        OwnNews told = herald.tellShim(site == null ? new Shelf.Outbox() : site.outbox());
+        return told.isTold()
+                ? new NewsExchange(told, owner.call(core -> core.news().askShim(site)))
+                : NewsExchange.NONE;
     }
 
-    /** Takes in a notice from a site's shim, which is the only way that a site's key is ever learned. */
-    public Listing learn(Wanted wanted, Notice notice, InetAddress origin, long sentAt) {
-        double rtt = (double) Math.max(0, parts.clock().millis() - sentAt);
-        KnownSite.Contact contact =
-                new KnownSite.Contact(notice.key(), notice.askedAt() - sentAt, rtt, !Reach.NOT_LOOPBACK.allows(origin));
-        KnownSite site = sites.get(wanted.target().site(), absent -> new KnownSite(contact));
-        site.update(contact);
-        List<Peer> listed = notice.proxies().stream()
-                .filter(proxy -> proxy.getPort() != 0)
-                .filter(proxy ->
-                        ListedAddresses.mayContact(proxy.getAddress(), origin, parts.settings().allowPrivatePeers))
-                .distinct()
-                .map(proxy -> peers.get(proxy, Peer::new))
-                .toList();
-        site.met(listed);
+    /** Takes in a notice from a site's shim, which is the only way that a site's key is ever learned, and its news. */
+    public Listing learn(Wanted wanted, Notice notice, Bulletin news, InetAddress shim, long sentAt) {
+        double rtt = (double) Math.max(0, clock.millis() - sentAt);
+        Predicate<InetSocketAddress> usable = proxy -> proxy.getPort() != 0
+                && ListedAddresses.mayContact(proxy.getAddress(), shim, settings.allowPrivatePeers);
+        List<InetSocketAddress> addresses =
+                notice.proxies().stream().filter(usable).distinct().toList();
+        Bulletin usableNews = news.only(usable);
+        Contact contact = sites.asMap()
+                .compute(
+                        wanted.target().site(),
+                        (name, known) -> new Contact(
+                                notice.key(),
+                                notice.askedAt() - sentAt,
+                                !Reach.NOT_LOOPBACK.allows(shim),
+                                known == null ? owner.call(KnownSite::new) : known.site()));
+        List<Peer> listed = owner.call(core -> {
+            core.news().heardShim(contact.site(), usableNews);
+
+            contact.site().answered(rtt);
+            contact.site().setBeyondUplink(wanted.route().isBeyondUplink());
+            contact.site().met(addresses);
+            return core.peers().at(addresses);
+        });
         return new Listing(listed, contact.shimAhead());
+    }
+
+    /** The shim has had to say who holds a body of this size, which shows who would be worth asking on spec. */
+    public void listed(Wanted wanted, StoredResponse response, long size, Listing listing) {
+        if (Newsworthy.test(size, wanted.rules().lifetime(response))) {
+            KnownSite site = siteOf(wanted);
+            owner.run(() -> site.listed(listing.peers()));
+        }
+    }
+
+    /** A sealed copy has been offered to the store, or renewed there. */
+    public void gained(Wanted wanted, Metadata copy, long size, boolean shimKnows) {
+        Contact contact = sites.getIfPresent(wanted.target().site());
+        if (contact != null) {
+            herald.gained(wanted, contact.site().outbox(), copy, size, shimKnows);
+        }
+    }
+
+    public Herald herald() {
+        return herald;
+    }
+
+    private KnownSite siteOf(Wanted wanted) {
+        Contact contact = sites.getIfPresent(wanted.target().site());
+        return contact == null ? owner.call(KnownSite::new) : contact.site();
     }
 
     /** Notes a proxy that was sent one of a site's objects. */
     public void served(String url, InetSocketAddress proxy) {
-        KnownSite site = sites.getIfPresent(Site.parse(References.siteOf(url)));
-        if (site != null) {
-            site.met(List.of(peers.get(proxy, Peer::new)));
+        Contact contact = sites.getIfPresent(Site.parse(References.siteOf(url)));
+        if (contact != null) {
+            owner.run(() -> contact.site().met(List.of(proxy)));
         }
     }
 
-    /** Prepares a transfer of pieces, which the caller starts. */
+    /** Prepares a transfer of all of a body's pieces, which the caller starts. */
     public PieceTransfer transfer(PieceOrder order, PieceTransfer.Sink sink) {
-        KnownSite site = sites.getIfPresent(order.wanted().target().site());
-        return new PieceTransfer(parts, order, site == null ? 0 : site.contact().rtt(), sink);
+        ObjectKey key = order.wanted().key();
+        double waited = Objects.requireNonNullElse(waits.asMap().remove(key), 0.0);
+        Transfer.Order run = new Transfer.Order(
+                key.gossipId(),
+                order.hashes().pieceSize(),
+                order.hashes().first(),
+                Integer.MAX_VALUE,
+                order.number(),
+                order.peers(),
+                waited);
+        return new PieceTransfer(client, origin, siteOf(order.wanted()), order, run, sink);
     }
 
     /** Starts fetching what a page embeds from the page's holders. */
     public void pageArrived(Wanted page, HttpFields headers, ByteBuffer html, List<Peer> holders) {
-        KnownSite site = sites.getIfPresent(page.target().site());
-        if (site != null && !holders.isEmpty()) {
-            pages.arrived(page, site.contact(), headers, html, holders);
+        Contact contact = sites.getIfPresent(page.target().site());
+        if (contact != null && !holders.isEmpty()) {
+            pages.arrived(page, contact, headers, html, holders);
         }
     }
 
-    /** Peers' copies of this URL may be outdated though fresh, so from now on the shim is asked first. */
-    public void invalidate(ObjectKey key) {
-        invalidated.put(key, true);
-        pages.take(key);
-    }
-
     public void observe(PeerObserver observer) {
-        parts.queue().observer = observer;
+        client.observe(observer);
     }
 
+    /** Their state may be read only through the {@link #owner}. */
     public List<Peer> peers() {
-        return List.copyOf(peers.asMap().values());
+        return owner.call(core -> core.peers().all());
     }
 
-    public CacheSiteDirectory<Peer> directory() {
-        return parts.directory();
+    public Owner owner() {
+        return owner;
     }
 }

@@ -2,15 +2,19 @@ package sdp.proxy.mesh;
 
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import sdp.common.net.Addresses;
-import sdp.common.net.AllowList;
-import sdp.common.settings.Durations;
+import sdp.common.address.Addresses;
+import sdp.common.address.AllowList;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
 import sdp.common.settings.MeshKeySettings;
-import sdp.common.settings.Sizes;
-import sdp.proxy.choice.OriginRace;
+import sdp.common.wire.NewsRequest;
+import sdp.common.wire.Protocol;
+import sdp.proxy.mesh.core.MeshCore;
+import sdp.proxy.mesh.core.Search;
 
 /** What an operator can set about a proxy's part in the mesh. */
 public final class MeshSettings {
@@ -19,20 +23,23 @@ public final class MeshSettings {
         EQUAL
     }
 
+    public enum Discovery {
+        NEWS,
+        PAPER
+    }
+
     @Option(names = "--no-mesh", description = "Be a plain caching proxy: no SDP requests and no peer port.")
     public boolean off;
 
     @Option(
             names = "--peer-listen",
             paramLabel = "HOST:PORT",
-            converter = Addresses.Converter.class,
             description = "Where peers connect (default: port 3129 of every interface).")
     public InetSocketAddress listen = Addresses.parse(":3129");
 
     @Option(
             names = "--peer-advertise",
             paramLabel = "[HOST:]PORT",
-            converter = Addresses.Converter.class,
             description =
                     "What to give peers in place of the peer port, behind a port forward. A host needs a mesh key.")
     public @Nullable InetSocketAddress advertise;
@@ -40,7 +47,6 @@ public final class MeshSettings {
     @Option(
             names = "--peer-allow",
             paramLabel = "LIST",
-            converter = AllowList.Converter.class,
             description = "Addresses that may use the peer port (default: loopback,private).")
     public AllowList allow = AllowList.parse("loopback,private");
 
@@ -57,23 +63,44 @@ public final class MeshSettings {
     @Option(
             names = "--peer-patience",
             paramLabel = "TIME",
-            converter = Durations.class,
             description =
                     "Added to every wait for a peer, to spare the origin at the cost of slower fail-over (default: 0).")
     public Duration patience = Duration.ZERO;
 
     @Option(
+            names = "--discovery",
+            paramLabel = "news|paper",
+            description = "Whether holders are found by the news on replies, or as in the paper, by Popular Lists and a"
+                    + " probe of each listed peer (default: news).")
+    public Discovery discovery = Discovery.NEWS;
+
+    @Option(
+            names = "--news-size",
+            paramLabel = "SIZE",
+            converter = Sizes.class,
+            description = "The most news to ask one reply for, up to 8KiB (default: 2KiB).")
+    public long newsSize = 2 << 10;
+
+    @Option(
+            names = "--on-spec",
+            paramLabel = "N",
+            description =
+                    "How many peers, up to 4, to ask on a guess for an object with no known holder. The proxy guesses"
+                            + " only while its guesses save time (default: 3).")
+    public int onSpec = 3;
+
+    @Option(
             names = "--popular",
             paramLabel = "N",
-            description = "How long a Popular List to ask peers for, up to 64 (default: 16).")
+            description = "How many of its most used objects a peer is asked to list, up to 64 (default: 16).")
     public int popular = 16;
 
     @Option(
             names = "--directory-life",
             paramLabel = "TIME",
-            converter = Durations.class,
-            description = "How long the Cache Site Directory keeps an entry (default: 30m).")
-    public Duration directoryLife = Duration.ofMinutes(30);
+            description =
+                    "How long the Cache Site Directory keeps an entry (default: 24h; 30m with --discovery paper).")
+    public @Nullable Duration directoryLife;
 
     @Option(
             names = "--prefetch",
@@ -98,8 +125,26 @@ public final class MeshSettings {
     @Mixin
     public MeshKeySettings key = new MeshKeySettings();
 
-    /** The milliseconds to add to each wait for a peer of a site that is this far away. */
-    double slack(double originRtt) {
-        return OriginRace.slack(originRtt) + patience.toMillis();
+    /** Throws a {@link UserError}, which names the flag, if a value is out of range. */
+    public void check() {
+        UserError.unless(popular <= Protocol.MAX_POPULAR, "--popular must be at most " + Protocol.MAX_POPULAR);
+        UserError.unless(
+                newsSize <= NewsRequest.MAX_BUDGET,
+                "--news-size must be at most " + Sizes.exact(NewsRequest.MAX_BUDGET));
+        UserError.unless(onSpec <= Search.USUAL_REFUSALS, "--on-spec must be at most " + Search.USUAL_REFUSALS);
+    }
+
+    public MeshCore.Tuning tuning() {
+        boolean news = discovery == Discovery.NEWS;
+        // News tells of an entry once and then of its end. A Popular List repeats it, and never takes it back.
+        Duration usualLife = news ? Duration.ofHours(24) : Duration.ofMinutes(30);
+        return new MeshCore.Tuning(
+                patience,
+                originChoice == OriginChoice.EQUAL,
+                Objects.requireNonNullElse(directoryLife, usualLife),
+                news,
+                news ? (int) Math.max(0, Math.min(newsSize, NewsRequest.MAX_BUDGET)) : 0,
+                Math.max(0, Math.min(popular, Protocol.MAX_POPULAR)),
+                news ? onSpec : 0);
     }
 }

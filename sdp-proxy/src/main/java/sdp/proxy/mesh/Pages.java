@@ -4,25 +4,31 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import java.util.LinkedHashSet;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
-import java.util.function.Predicate;
+import java.util.function.Function;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
+import sdp.common.base.Caches;
+import sdp.common.caching.CachingRules;
 import sdp.common.caching.References;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.transport.Network;
 import sdp.common.wire.ObjectKey;
-import sdp.proxy.choice.Peer;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.core.Search;
+import sdp.proxy.mesh.http.Contact;
+import sdp.proxy.mesh.http.ObjectSearch;
+import sdp.proxy.mesh.http.PeerClient;
 import sdp.proxy.origin.Wanted;
 
 /**
@@ -37,46 +43,54 @@ final class Pages {
     private static final long PARSE_PATIENCE_MILLIS = 100;
     private static final Duration LIFE = Duration.ofSeconds(30);
 
-    private final MeshParts mesh;
-    private final Predicate<Target> worthFetching;
-    private final Cache<ObjectKey, Search> searches = Caffeine.newBuilder()
+    private final PeerClient client;
+    private final InstantSource clock;
+    private final Network network;
+    private final int mostPerPage;
+    private final Function<Target, Optional<CachingRules>> rulesIfWorthFetching;
+    private final Cache<ObjectKey, ObjectSearch> searches = Caffeine.newBuilder()
             .maximumWeight(HELD_BYTES)
-            .<ObjectKey, Search>weigher((key, search) -> weight(search))
+            .<ObjectKey, ObjectSearch>weigher((key, search) -> weight(search))
             .expireAfterWrite(LIFE)
             .executor(Runnable::run)
             .build();
-    private final Cache<ObjectKey, List<Peer>> lists = Caffeine.newBuilder()
-            .maximumSize(8192)
-            .expireAfterWrite(LIFE)
-            .executor(Runnable::run)
-            .build();
+    private final Cache<ObjectKey, List<Peer>> lists =
+            Caches.of(8192).expireAfterWrite(LIFE).build();
     private final Map<Site, CompletableFuture<Void>> parsing = new ConcurrentHashMap<>();
     private final Semaphore parses = new Semaphore(MAX_PARSES);
     private final Semaphore budget = new Semaphore(MAX_SEARCHES);
 
-    Pages(MeshParts mesh, Predicate<Target> worthFetching) {
-        this.mesh = mesh;
-        this.worthFetching = worthFetching;
+    Pages(
+            PeerClient client,
+            InstantSource clock,
+            Network network,
+            int mostPerPage,
+            Function<Target, Optional<CachingRules>> rulesIfWorthFetching) {
+        this.client = client;
+        this.clock = clock;
+        this.network = network;
+        this.mostPerPage = mostPerPage;
+        this.rulesIfWorthFetching = rulesIfWorthFetching;
     }
 
-    private static int weight(Search search) {
+    private static int weight(ObjectSearch search) {
         return BYTES_PER_SEARCH
-                + search.result
+                + search.result()
                         .getNow(Optional.empty())
                         .map(found -> found.seal().hashes().remaining()
                                 + (found.body() == null ? 0 : (int) found.seal().size()))
                         .orElse(0);
     }
 
-    void arrived(Wanted page, KnownSite.Contact site, HttpFields headers, ByteBuffer html, List<Peer> holders) {
+    void arrived(Wanted page, Contact site, HttpFields headers, ByteBuffer html, List<Peer> holders) {
         lists.put(page.key(), holders);
-        if (mesh.settings().prefetch <= 0 || !parses.tryAcquire()) {
+        if (mostPerPage <= 0 || !parses.tryAcquire()) {
             return;
         }
         CompletableFuture<Void> parsed = Futures.attempt(() -> CompletableFuture.runAsync(
-                () -> EmbeddedObjects.of(page.target(), headers, html, mesh.settings().prefetch)
+                () -> EmbeddedObjects.of(page.target(), headers, html, mostPerPage)
                         .forEach(target -> prefetch(page, site, target, holders)),
-                mesh.network().executor()));
+                network.executor()));
         parsing.put(page.target().site(), parsed);
         Futures.always(parsed, () -> {
             parsing.remove(page.target().site(), parsed);
@@ -84,25 +98,24 @@ final class Pages {
         });
     }
 
-    private void prefetch(Wanted page, KnownSite.Contact site, Target target, List<Peer> holders) {
+    private void prefetch(Wanted page, Contact site, Target target, List<Peer> holders) {
         ObjectKey key = ObjectKey.of(target.url());
         lists.put(key, holders);
-        if (!worthFetching.test(target) || !budget.tryAcquire()) {
+        Optional<CachingRules> rules = rulesIfWorthFetching.apply(target);
+        if (rules.isEmpty() || !budget.tryAcquire()) {
             return;
         }
         // A reload of the page says nothing of its parts, and the page's Accept is not theirs.
         HttpFields.Mutable request = HttpFields.build().add(HttpHeader.ACCEPT, "*/*");
         page.request().getFields(HttpHeader.ACCEPT_ENCODING).forEach(request::add);
         page.request().getFields(HttpHeader.ACCEPT_LANGUAGE).forEach(request::add);
-        Wanted part = new Wanted(target, key, request, request, page.rules(), page.reach(), (status, fields) -> {});
-        Set<Peer> candidates = new LinkedHashSet<>(mesh.directory().holders(key.gossipId(), Ticks.now()));
-        candidates.addAll(holders);
-        Search search = new Search(mesh, part, site, List.copyOf(candidates), Search.USUAL_REFUSALS);
+        Wanted part = page.part(target, rules.get(), request);
+        ObjectSearch search = new ObjectSearch(client, clock, part, site, holders, Search.Scope.NOBODY_ELSE);
         if (searches.asMap().putIfAbsent(key, search) != null) {
             budget.release();
             return;
         }
-        Futures.always(search.result, () -> {
+        Futures.always(search.result(), () -> {
             budget.release();
             // Weighs it again, now that it has a body.
             searches.asMap().replace(key, search, search);
@@ -115,12 +128,12 @@ final class Pages {
         CompletableFuture<Void> parse = parsing.get(site);
         return parse == null
                 ? Futures.done()
-                : Futures.atMost(PARSE_PATIENCE_MILLIS, mesh.network().scheduler(), parse.exceptionally(error -> null));
+                : Futures.atMost(PARSE_PATIENCE_MILLIS, network.scheduler(), parse.exceptionally(error -> null));
     }
 
     /** Hands over the prefetch of an object, finished or not. */
     @Nullable
-    Search take(ObjectKey key) {
+    ObjectSearch take(ObjectKey key) {
         return searches.asMap().remove(key);
     }
 

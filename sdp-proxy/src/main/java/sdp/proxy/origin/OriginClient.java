@@ -1,5 +1,6 @@
 package sdp.proxy.origin;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -19,9 +20,11 @@ import sdp.common.body.Streams;
 import sdp.common.caching.ByteRange;
 import sdp.common.caching.StoredResponse;
 import sdp.common.caching.Validation;
-import sdp.common.net.Call;
-import sdp.common.net.Outbound;
-import sdp.common.net.Reply;
+import sdp.common.http.Target;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.out.Outbound;
+import sdp.common.transport.out.Reply;
+import sdp.common.wire.NewsExchange;
 import sdp.common.wire.Protocol;
 import sdp.common.wire.ShimRequest;
 
@@ -29,28 +32,106 @@ import sdp.common.wire.ShimRequest;
 public final class OriginClient {
     private final Outbound outbound;
     private final Identity identity;
+    private final Outages outages;
+    private final Hindrances hindrances;
 
-    public OriginClient(Outbound outbound, Identity identity) {
+    public OriginClient(Outbound outbound, Identity identity, Outages outages, Hindrances hindrances) {
+        this.hindrances = hindrances;
         this.outbound = outbound;
         this.identity = identity;
+        this.outages = outages;
     }
 
-    /** Asks for the object, as a proxy of the mesh if the request may be shared. */
-    public CompletableFuture<Reply> get(Wanted wanted, HttpFields headers, ShimRequest.Want want, ByteBuffer hash) {
-        return send("GET", wanted, headers, wanted.usesMesh() ? identity.request(want, hash) : null);
+    public Hindrances hindrances() {
+        return hindrances;
+    }
+
+    public Outages outages() {
+        return outages;
+    }
+
+    /** Asks for the object, as a proxy of the mesh if the request may be shared. See {@link ShimRequest} for the rest. */
+    public CompletableFuture<Reply> get(
+            Wanted wanted,
+            HttpFields headers,
+            ShimRequest.Want want,
+            ByteBuffer hash,
+            long within,
+            long parts,
+            NewsExchange news) {
+        ShimRequest sdp = wanted.usesMesh() ? identity.request(want, hash, within, parts, news) : null;
+        CompletableFuture<Reply> sent = watched(wanted, call("GET", wanted, headers, sdp));
+        Futures.then(sent, reply -> identity.heard(wanted.route().source().site(), reply.headers()), error -> {});
+        Futures.then(sent, reply -> hindrances.heard(wanted, reply), error -> {});
+        return sent;
+    }
+
+    /** Passes a client's request on as it is. */
+    public CompletableFuture<Reply> pass(String method, Wanted wanted) {
+        return watched(wanted, call(method, wanted, wanted.request(), null));
+    }
+
+    /** A shim lists a proxy under the address that it calls from, which behind a parent proxy leads to the parent. */
+    private boolean isHidden(Wanted wanted) {
+        return !wanted.route().isBeyondUplink()
+                && !identity.isForwarded()
+                && outbound.hidesAddressFrom(wanted.route().source().site());
+    }
+
+    private CompletableFuture<Reply> watched(Wanted wanted, Call call) {
+        return outages.watch(wanted.target().site(), wanted.key(), outbound.send(call));
     }
 
     /** Tells the shim which of the proxies that it listed were of no use. Nothing depends on the answer. */
     public void report(Wanted wanted, List<InetSocketAddress> absent, List<InetSocketAddress> unreachable) {
-        ShimRequest report =
-                new ShimRequest(ShimRequest.Want.NOTHING, 0, List.of(), BufferUtil.EMPTY_BUFFER, absent, unreachable);
-        Futures.then(send("HEAD", wanted.detached(), wanted.forwarded(), report), Reply::discard, ignored -> {});
+        if (!unreachable.isEmpty()) {
+            hindrances.unreachable(wanted);
+        }
+        ShimRequest report = new ShimRequest(
+                ShimRequest.Want.NOTHING,
+                0,
+                List.of(),
+                BufferUtil.EMPTY_BUFFER,
+                ShimRequest.ANY_AGE,
+                0,
+                absent,
+                unreachable,
+                NewsExchange.NONE);
+        Futures.then(
+                outbound.send(call("HEAD", wanted.detached(), wanted.request(), report)),
+                Reply::discard,
+                ignored -> {});
     }
 
     /** Asks for pieces, which the caller checks against their hashes. */
     public CompletableFuture<Reply> pieces(
             Wanted wanted, ByteRange range, ShimRequest.Want want, ByteBuffer firstHash) {
-        return get(wanted.detached(), ranged(wanted, range), want, firstHash);
+        return askForRest(
+                wanted,
+                ranged(wanted, range),
+                identity.request(want, firstHash, ShimRequest.ANY_AGE, 0, NewsExchange.NONE));
+    }
+
+    /**
+     * Asks for a range of a version that is held in part.
+     *
+     * @param parts the piece size, or 0 to keep any shim out of it
+     * @param continuing whether a response that has begun needs the bytes, so that they need no place in line
+     */
+    public CompletableFuture<Reply> range(
+            Wanted wanted,
+            StoredResponse head,
+            ByteRange range,
+            ShimRequest.Want want,
+            long parts,
+            boolean continuing) {
+        HttpFields headers = ranged(wanted, range).put(HttpHeader.IF_RANGE, head.strongValidator());
+        ShimRequest sdp = parts > 0 && wanted.usesMesh()
+                ? identity.request(want, BufferUtil.EMPTY_BUFFER, ShimRequest.ANY_AGE, parts, NewsExchange.NONE)
+                : null;
+        return continuing
+                ? askForRest(wanted, headers, sdp)
+                : watched(wanted, call("GET", wanted.detached(), headers, sdp));
     }
 
     /** Fetches the rest of a body that broke off. With no hashes to check, only a strong validator makes that safe. */
@@ -61,14 +142,14 @@ public final class OriginClient {
             return CompletableFuture.failedFuture(new IOException("the body broke off and has no strong validator"));
         }
         HttpFields headers = ranged(wanted, rest).put(HttpHeader.IF_RANGE, validator);
-        return send("GET", wanted.detached(), headers, null).thenCompose(reply -> {
+        return askForRest(wanted, headers, null).thenCompose(reply -> {
             HttpHeader field = head.headers().contains(HttpHeader.ETAG) ? HttpHeader.ETAG : HttpHeader.LAST_MODIFIED;
             ByteRange sent = ByteRange.ofResponse(reply.headers());
             if (!validator.equals(reply.headers().get(field))
                     || !Objects.equals(
                             head.headers().get(HttpHeader.CONTENT_ENCODING),
                             reply.headers().get(HttpHeader.CONTENT_ENCODING))
-                    || (sent != null && sent.to() < rest.to() && !ByteRange.reachesEnd(reply.headers()))) {
+                    || (sent != null && sent.to() < rest.to() && sent.to() != ByteRange.sizeOfWhole(reply.headers()))) {
                 reply.abort();
                 return CompletableFuture.failedFuture(new IOException("the object changed while it was being sent"));
             }
@@ -88,30 +169,38 @@ public final class OriginClient {
         }
         AtomicLong position = new AtomicLong(sent == null ? 0 : sent.from());
         return Streams.forEach(reply.body(), bytes -> {
-            long start = position.getAndAdd(bytes.remaining());
-            ByteBuffer rest = bytes.slice();
-            long skipped = Buffers.take(rest, Math.max(0, range.from() - start)).remaining();
-            ByteBuffer wanted = Buffers.take(rest, Math.max(0, range.to() - start - skipped));
-            return wanted.hasRemaining() ? sink.apply(wanted) : Futures.done();
-        });
+                    long start = position.getAndAdd(bytes.remaining());
+                    ByteBuffer rest = bytes.slice();
+                    long skipped = Buffers.take(rest, Math.max(0, range.from() - start))
+                            .remaining();
+                    ByteBuffer wanted = Buffers.take(rest, Math.max(0, range.to() - start - skipped));
+                    return wanted.hasRemaining() ? sink.apply(wanted) : Futures.done();
+                })
+                .thenCompose(all -> sent == null || position.get() >= sent.to()
+                        ? Futures.done()
+                        : CompletableFuture.failedFuture(
+                                new EOFException("the origin sent less than its Content-Range")));
     }
 
     private static HttpFields.Mutable ranged(Wanted wanted, ByteRange range) {
-        return Validation.unconditional(wanted.forwarded()).put(HttpHeader.RANGE, range.asRequest());
+        return Validation.unconditional(wanted.request()).put(HttpHeader.RANGE, range.asRequest());
     }
 
-    private CompletableFuture<Reply> send(String method, Wanted wanted, HttpFields headers, @Nullable ShimRequest sdp) {
-        HttpFields sent = headers;
+    private CompletableFuture<Reply> askForRest(Wanted wanted, HttpFields headers, @Nullable ShimRequest sdp) {
+        return outbound.send(call("GET", wanted.detached(), headers, sdp).continuing(true));
+    }
+
+    private Call call(String method, Wanted wanted, HttpFields headers, @Nullable ShimRequest sdp) {
+        Target source = wanted.route().source();
+        HttpFields sent = wanted.rules().withCap(headers);
         if (sdp != null) {
-            sent = HttpFields.build(headers)
-                    .put(
-                            Protocol.HEADER,
-                            identity.sign(sdp.toField(), wanted.target().path()));
+            sent = HttpFields.build(sent)
+                    .put(Protocol.HEADER, identity.sign(isHidden(wanted) ? sdp.unlisted() : sdp, source));
         }
-        // Ranges are asked for here only on behalf of a response that is under way.
-        return outbound.send(new Call(method, wanted.target(), sent)
+        return wanted.route()
+                .call(method, sent)
                 .reach(wanted.reach())
-                .onInterim(wanted.interim())
-                .continuing(headers.contains(HttpHeader.RANGE)));
+                .audience(wanted.audience())
+                .onInterim(wanted.interim());
     }
 }

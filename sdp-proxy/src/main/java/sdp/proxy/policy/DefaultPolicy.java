@@ -1,39 +1,82 @@
 package sdp.proxy.policy;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * SDP's own policy: GreedyDual on {@code frequency * cost / size^0.75}. It remembers for a while how often it was asked
  * for objects that it does not hold, earlier versions included, and turns a newcomer away when one of its victims would
  * be worth more.
+ *
+ * <p>The low exponent and the history buy bytes with hits, at a price that depends on the traffic. So a {@link Rival}
+ * measures the price, and the policy <em>leans</em> from 0 to 1 as it falls behind: the exponent rises, and remembered
+ * requests count for less. At 1 they count for nothing, so a refusal could never be overcome, and there is none. An
+ * object keeps the worth that it came in with, so a change of lean reorders nothing.
  */
 final class DefaultPolicy<K> extends GreedyDual<K> {
+    private static final double USUAL_EXPONENT = 0.75;
+
+    /** The lean is 1 when GDSF's hit rate is this far ahead. */
+    private static final double MOST_LEAD = 0.0075;
+
+    /** Past GDSF's own exponent, so that a cache which is behind catches up. */
+    private static final double MOST_ADDED_EXPONENT = 0.5;
+
+    private static final int SIZES_AVERAGED = 1024;
 
     private final FrequencyHistory history = new FrequencyHistory();
     private final RefetchCost cost = new RefetchCost();
     private final boolean useCost;
     private final boolean admission;
+    private final boolean adapt;
 
-    DefaultPolicy(long capacity, double sizeExponent, boolean useCost, boolean admission) {
+    /** Null until the cache is first full. */
+    private @Nullable Rival rival;
+
+    private double lean;
+    private double usualLogSize;
+    private int sizesSeen;
+
+    DefaultPolicy(long capacity, double sizeExponent, boolean useCost, boolean admission, boolean adapt) {
         super(capacity, sizeExponent, Integer.MAX_VALUE);
         this.useCost = useCost;
         this.admission = admission;
+        this.adapt = adapt;
     }
 
     static PolicyFactory factory(PolicyText text) {
-        double sizeExponent = text.number("exponent", 0.75, 0, 2);
+        double sizeExponent = text.number("exponent", USUAL_EXPONENT, 0, 2);
         boolean useCost = text.flag("cost", true);
         boolean admission = text.flag("admission", true);
-        return Factories.of(capacity -> new DefaultPolicy<>(capacity, sizeExponent, useCost, admission));
+        // Whoever names an exponent has chosen between hits and bytes.
+        boolean adapt = text.flag("adapt", text.word("exponent", "").isEmpty());
+        return Factories.of(capacity -> new DefaultPolicy<>(capacity, sizeExponent, useCost, admission, adapt));
     }
 
     @Override
     Node<K> entryFor(K key, Candidate candidate, long nowMillis) {
-        double worth = sizeWeight(candidate.size()) * (useCost ? cost.weigh(candidate) : 1);
-        return new Node<>(key, candidate.size(), worth, history.take(key) + 1);
+        long size = candidate.size();
+        if (adapt && rival == null && room() > 0) {
+            rival = new Rival(this);
+        }
+        if (rival != null) {
+            rival.requested(key, size, false);
+            lean = Math.max(0, Math.min(1, rival.lead() / MOST_LEAD));
+        }
+        double worth = sizeWeight(size) * tilt(size) * (useCost ? cost.weigh(candidate) : 1);
+        return new Node<>(key, size, worth, (int) Math.round(history.take(key) * (1 - lean)) + 1);
+    }
+
+    /** Turns about the usual size, so that objects which came in at different leans stay comparable. */
+    private double tilt(long size) {
+        double logSize = Math.log((double) Math.max(1, size));
+        sizesSeen = Math.min(SIZES_AVERAGED, sizesSeen + 1);
+        usualLogSize += (logSize - usualLogSize) / sizesSeen;
+        return Math.exp((usualLogSize - logSize) * lean * MOST_ADDED_EXPONENT);
     }
 
     @Override
     boolean admits(Node<K> newcomer, long missingBytes, long nowMillis) {
-        if (!admission || heap.holdsUpTo(priorityNow(newcomer), missingBytes)) {
+        if (!admission || lean == 1 || heap.holdsUpTo(priorityNow(newcomer), missingBytes)) {
             return true;
         }
         remember(newcomer);
@@ -43,9 +86,25 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
     }
 
     @Override
+    void touch(Node<K> node, long nowMillis) {
+        super.touch(node, nowMillis);
+        if (rival != null) {
+            rival.requested(node.key, node.size, true);
+        }
+    }
+
+    @Override
     void unlink(Node<K> node) {
         super.unlink(node);
         remember(node);
+    }
+
+    @Override
+    public void remove(K key) {
+        super.remove(key);
+        if (rival != null) {
+            rival.removed(key);
+        }
     }
 
     private void remember(Node<K> node) {

@@ -6,7 +6,7 @@ package sdp.proxy.policy;
  * lowest key goes first, and of equal keys the one used longest ago.
  */
 class GreedyDual<K> extends OrderedPolicy<K, GreedyDual.Node<K>> {
-    static final class Node<K> extends Entry<K> {
+    static class Node<K> extends Entry<K> {
         final double worthPerRequest;
         int frequency;
         double priority;
@@ -66,7 +66,7 @@ class GreedyDual<K> extends OrderedPolicy<K, GreedyDual.Node<K>> {
     }
 
     @Override
-    final void touch(Node<K> node, long nowMillis) {
+    void touch(Node<K> node, long nowMillis) {
         if (node.frequency < maxFrequency) {
             node.frequency++;
         }

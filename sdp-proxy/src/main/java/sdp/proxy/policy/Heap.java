@@ -33,7 +33,7 @@ final class Heap<E extends Entry<?>> {
         entry.slot = entries.size();
         entries.add(entry);
         if (entry.slot == ranks.length) {
-            ranks = Arrays.copyOf(ranks, ranks.length * 3 / 2);
+            ranks = Arrays.copyOf(ranks, ranks.length * 5 / 4);
         }
         reorder(entry);
     }

@@ -2,9 +2,8 @@ package sdp.proxy.policy;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.HashMap;
-import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,10 +11,11 @@ import org.jspecify.annotations.Nullable;
  * the order of removal and may turn a newcomer away.
  */
 abstract class OrderedPolicy<K, E extends Entry<K>> implements RemovalPolicy<K> {
-    private final Map<K, E> held = new HashMap<>();
+    private final EntrySet<K, E> held = new EntrySet<>();
     private final long capacity;
     private long used;
     private long requests;
+    private long room;
 
     OrderedPolicy(long capacity) {
         this.capacity = capacity;
@@ -50,6 +50,19 @@ abstract class OrderedPolicy<K, E extends Entry<K>> implements RemovalPolicy<K> 
         return held.size();
     }
 
+    final @Nullable E entry(K key) {
+        return held.get(key);
+    }
+
+    final Stream<E> entries() {
+        return held.stream();
+    }
+
+    /** The bytes at which it is full: under the capacity if it was only ever asked for victims, and 0 until either. */
+    final long room() {
+        return room;
+    }
+
     @Override
     public final void hit(K key, long nowMillis) {
         E entry = held.get(key);
@@ -65,8 +78,9 @@ abstract class OrderedPolicy<K, E extends Entry<K>> implements RemovalPolicy<K> 
         if (candidate.size() > capacity) {
             return false;
         }
+        long missing = candidate.size() - (capacity - used);
+        room = missing > 0 ? capacity : room;
         E entry = entryFor(key, candidate, nowMillis);
-        long missing = entry.size - (capacity - used);
         if (missing > 0 && !admits(entry, missing, nowMillis)) {
             return false;
         }
@@ -85,17 +99,22 @@ abstract class OrderedPolicy<K, E extends Entry<K>> implements RemovalPolicy<K> 
 
     @Override
     public final @Nullable K evictOne(long nowMillis) {
-        if (held.isEmpty()) {
+        if (held.size() == 0) {
             return null;
         }
         E victim = victim(nowMillis);
-        remove(victim.key);
+        room = Math.max(room, used);
+        drop(victim.key);
         evicted(victim);
         return victim.key;
     }
 
     @Override
-    public final void remove(K key) {
+    public void remove(K key) {
+        drop(key);
+    }
+
+    private void drop(K key) {
         E entry = held.remove(key);
         if (entry != null) {
             used -= entry.size;
@@ -108,8 +127,8 @@ abstract class OrderedPolicy<K, E extends Entry<K>> implements RemovalPolicy<K> 
         return used;
     }
 
-    private void hold(E entry) {
-        held.put(entry.key, entry);
+    final void hold(E entry) {
+        held.add(entry);
         used += entry.size;
         link(entry);
     }

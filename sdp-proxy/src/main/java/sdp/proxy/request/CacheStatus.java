@@ -2,6 +2,7 @@ package sdp.proxy.request;
 
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.jspecify.annotations.Nullable;
 import sdp.common.wire.Protocol;
@@ -11,8 +12,9 @@ import sdp.common.wire.Protocol;
  *
  * @param forward null unless the request went further
  * @param collapsed whether it shared another client's fetch
+ * @param forwardStatus what the site answered, where the client is told something else; else 0
  */
-public record CacheStatus(Outcome outcome, @Nullable Forward forward, boolean collapsed) {
+public record CacheStatus(Outcome outcome, @Nullable Forward forward, boolean collapsed, int forwardStatus) {
     static final String HEADER = "Cache-Status";
     static final CacheStatus MEMORY_HIT = new CacheStatus(Outcome.MEMORY_HIT, null, false);
     static final CacheStatus DISK_HIT = new CacheStatus(Outcome.DISK_HIT, null, false);
@@ -20,6 +22,15 @@ public record CacheStatus(Outcome outcome, @Nullable Forward forward, boolean co
     static final CacheStatus REFUSED = new CacheStatus(Outcome.REFUSED, null, false);
 
     private static final HttpField MEMORY_FIELD = new PreEncodedHttpField(HEADER, MEMORY_HIT.value());
+
+    CacheStatus(Outcome outcome, @Nullable Forward forward, boolean collapsed) {
+        this(outcome, forward, collapsed, outcome == Outcome.VALIDATED ? HttpStatus.NOT_MODIFIED_304 : 0);
+    }
+
+    /** For a stale copy in place of an error with this status, or with 0, in place of no answer. */
+    static CacheStatus standingIn(Forward why, int status) {
+        return new CacheStatus(Outcome.STALE_ON_ERROR, why, false, status);
+    }
 
     HttpField field() {
         return outcome == Outcome.MEMORY_HIT ? MEMORY_FIELD : new Field(this);
@@ -40,13 +51,13 @@ public record CacheStatus(Outcome outcome, @Nullable Forward forward, boolean co
 
     private String value() {
         String went = forward == null ? "" : "; fwd=" + Protocol.token(forward) + (collapsed ? "; collapsed" : "");
-        return "sdp" + went
+        return "sdp" + went + (forwardStatus == 0 ? "" : "; fwd-status=" + forwardStatus)
                 + switch (outcome) {
                     case MEMORY_HIT -> "; hit; detail=memory";
                     case DISK_HIT -> "; hit; detail=disk";
                     case STALE_HIT -> "; hit; detail=stale";
                     case STALE_ON_ERROR -> "; detail=stale-on-error";
-                    case VALIDATED -> "; fwd-status=304";
+                    case VALIDATED -> "";
                     case FROM_PEER -> "; detail=peer";
                     case FROM_ORIGIN -> "; detail=origin";
                     case REFUSED -> "; detail=refused";

@@ -1,25 +1,59 @@
 package sdp.proxy.request;
 
 import org.eclipse.jetty.http.HttpFields;
-import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
-import sdp.common.caching.CachingRules;
-import sdp.common.caching.References;
-import sdp.common.net.Addresses;
-import sdp.common.net.Call;
-import sdp.common.net.Reach;
-import sdp.common.net.Refusals;
-import sdp.common.net.Relay;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
+import sdp.common.address.Reach;
+import sdp.common.caching.StoredResponse;
+import sdp.common.http.Audience;
+import sdp.common.http.Refusals;
+import sdp.common.routing.Route;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Protocol;
 import sdp.proxy.origin.Wanted;
 
 /** One client's request, and the answers that need no stored copy. Every response's head goes through {@link #mark}. */
-record Client(RequestPath path, Request request, Response response, Callback callback, Target target) {
+final class Client {
+    private final RequestPath path;
+    private final Request request;
+    private final Response response;
+    private final Callback callback;
+    private final Route route;
+    private @Nullable HttpFields forwarded;
+
+    Client(RequestPath path, Request request, Response response, Callback callback) {
+        this.path = path;
+        this.request = request;
+        this.response = response;
+        this.callback = callback;
+        route = path.router().route(request);
+    }
+
+    RequestPath path() {
+        return path;
+    }
+
+    Request request() {
+        return request;
+    }
+
+    Response response() {
+        return response;
+    }
+
+    Callback callback() {
+        return callback;
+    }
+
+    Route route() {
+        return route;
+    }
+
     HttpFields headers() {
         return request.getHeaders();
     }
@@ -30,40 +64,44 @@ record Client(RequestPath path, Request request, Response response, Callback cal
 
     /** A remote client may not use a forward proxy to get at what listens on this machine's loopback. */
     Reach reach() {
-        boolean trusted =
-                path.settings().upstream != null || Addresses.remote(request).isLoopbackAddress();
+        boolean trusted = path.settings().upstream != null
+                || route.isBeyondUplink()
+                || Addresses.remote(request).isLoopbackAddress();
         return trusted ? Reach.ANY : Reach.NOT_LOOPBACK;
     }
 
-    HttpFields forwardedHeaders() {
-        HttpFields.Mutable headers = path.forwarding().requestHeaders(request);
-        // A client must not speak to a shim in this proxy's name.
-        headers.remove(Protocol.HEADER);
-        return headers;
+    /** The fields as the site is sent them. A hit needs them only if the copy varies. */
+    HttpFields forwarded() {
+        if (forwarded == null) {
+            // A client must not speak to a shim in this proxy's name.
+            forwarded = path.forwarding().requestHeaders(request).remove(Protocol.HEADER);
+        }
+        return forwarded;
     }
 
-    Wanted wanted(ObjectKey key, CachingRules rules) {
-        return new Wanted(
-                target,
-                key,
-                headers().asImmutable(),
-                rules.withCap(forwardedHeaders()),
-                rules,
-                reach(),
-                Relay.interimTo(request, response));
+    /** The variant that this request selects, which no field that stops at this proxy has a part in. */
+    String variantOf(StoredResponse response) {
+        return response.varies() ? response.variantFor(forwarded()) : "";
+    }
+
+    Wanted wanted(ObjectKey key) {
+        Audience alone = new Audience();
+        alone.add(request);
+        return wanted(key, alone);
+    }
+
+    Wanted wanted(ObjectKey key, Audience audience) {
+        return new Wanted(route, key, forwarded(), reach(), audience, Relay.interimTo(request, response));
     }
 
     /** Adds this proxy's own fields to a head that is about to be sent. */
-    void mark(int status, HttpFields.Mutable headers, CacheStatus cacheStatus) {
-        Site upstream = path.settings().upstream;
-        if (upstream != null && status != HttpStatus.OK_200) {
-            References.relocate(headers, upstream, Target.of(request).site());
-        }
+    void mark(HttpFields.Mutable headers, CacheStatus cacheStatus) {
+        route.relocate(headers);
         headers.add(path.forwarding().via()).add(cacheStatus.field());
     }
 
     void refuse(int status, String reason) {
-        mark(status, response.getHeaders(), CacheStatus.REFUSED);
+        mark(response.getHeaders(), CacheStatus.REFUSED);
         Refusals.send(response, callback, status, reason);
     }
 
@@ -73,25 +111,11 @@ record Client(RequestPath path, Request request, Response response, Callback cal
             return;
         }
         response.reset();
-        Relay.refuse(response, callback, error, target.site(), passing(why));
+        Relay.refuse(response, callback, error, route.source().site(), new Marking(this, why));
     }
 
     void pass(Forward why) {
-        pass(passing(why));
-    }
-
-    void pass(Relay.Hook hook) {
-        path.relay()
-                .pass(
-                        request,
-                        response,
-                        callback,
-                        new Call(request.getMethod(), target, forwardedHeaders()).reach(reach()),
-                        hook);
-    }
-
-    /** What to do with the head of a response that is passed on without being stored. */
-    Relay.Hook passing(Forward why) {
-        return new Passing(this, why);
+        Call call = route.call(request.getMethod(), forwarded()).reach(reach());
+        path.relay().pass(request, response, callback, call, new Passing(this, why, null));
     }
 }

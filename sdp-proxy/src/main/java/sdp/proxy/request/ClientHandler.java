@@ -7,10 +7,8 @@ import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
-import sdp.common.caching.Preconditions;
-import sdp.common.net.Relay;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.http.Target;
+import sdp.common.transport.relay.Relay;
 
 /** The client port: refuses, tunnels, passes through, or hands a request to the cache. */
 public final class ClientHandler extends Handler.Abstract.NonBlocking {
@@ -30,45 +28,62 @@ public final class ClientHandler extends Handler.Abstract.NonBlocking {
         }
     }
 
+    /** Marks an answer that a handler before this one gives by itself. */
+    public static void markOwnAnswer(HttpFields.Mutable headers, int status) {
+        headers.add((HttpStatus.isSuccess(status) ? CacheStatus.MEMORY_HIT : CacheStatus.REFUSED).field());
+    }
+
+    /** Marks the answer to a CONNECT that a handler before this one accepts. */
+    public static void markTunnel(HttpFields.Mutable headers) {
+        headers.add(new CacheStatus(Outcome.FROM_ORIGIN, Forward.METHOD, false).field());
+    }
+
     @Override
     public boolean handle(Request request, Response response, Callback callback) {
-        Site upstream = path.settings().upstream;
-        Target asked = Target.of(request);
-        Target target = upstream == null ? asked : new Target(upstream, asked.path());
-        Client client = new Client(path, request, response, callback, target);
+
+        Client client = new Client(path, request, response, callback);
         if (path.forwarding().isLoop(request)) {
             client.refuse(HttpStatus.LOOP_DETECTED_508, "this request has already been through this proxy");
         } else if (HttpMethod.CONNECT.is(request.getMethod())) {
             tunnel(client);
-        } else if (upstream == null && !Target.isAbsoluteForm(request)) {
+        } else if (path.settings().upstream == null
+                && !client.route().isBeyondUplink()
+                && !Target.isAbsoluteForm(request)) {
             client.refuse(
                     HttpStatus.BAD_REQUEST_400,
                     "this is a forward proxy: set it as your proxy, or start it with --upstream");
         } else if (!request.getMethod().equals("GET") && !request.getMethod().equals("HEAD")) {
             client.pass(Forward.METHOD);
-        } else if (Relay.needsPassing(request) || Preconditions.forOriginOnly(request.getHeaders())) {
+        } else if (Relay.needsPassing(request)) {
+            client.pass(Forward.BYPASS);
+        } else if (!client.route().rules().rule().cache()) {
+            path.fetcher().origin().hindrances().bypassed(client.route().name());
             client.pass(Forward.BYPASS);
         } else {
-            new Exchange(path, client).start();
+            new Exchange(client).lookUp();
         }
         return true;
     }
 
     private void tunnel(Client client) {
-        int port = client.target().site().port();
+        int port = client.route().source().site().port();
         if (path.settings().upstream != null) {
             client.refuse(HttpStatus.METHOD_NOT_ALLOWED_405, "a mirror does not tunnel");
         } else if (!path.settings().connectPorts.contains(port)) {
             client.refuse(
                     HttpStatus.FORBIDDEN_403, "CONNECT to port " + port + " is not allowed (see --connect-ports)");
         } else {
+            path.fetcher()
+                    .origin()
+                    .hindrances()
+                    .tunnelled(client.route().source().site());
             path.relay()
                     .tunnel(
                             client.request(),
                             client.response(),
                             client.callback(),
                             client.reach(),
-                            client.passing(Forward.METHOD));
+                            new Marking(client, Forward.METHOD));
         }
     }
 }

@@ -1,11 +1,11 @@
 package sdp.proxy.request;
 
 import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -20,70 +20,65 @@ import sdp.common.body.Streams;
 import sdp.common.caching.ByteRange;
 import sdp.common.caching.Preconditions;
 import sdp.common.caching.StoredResponse;
-import sdp.common.net.Refusals;
-import sdp.common.net.Relay;
+import sdp.common.http.Refusals;
+import sdp.common.transport.relay.Relay;
+import sdp.proxy.fetch.Refill;
+import sdp.proxy.origin.Wanted;
+import sdp.proxy.store.Metadata;
 import sdp.proxy.store.StoredObject;
+import sdp.proxy.store.parts.PartialObject;
 
 /** Sends a copy to one client: whole, in ranges, or as a 304. */
 final class Delivery {
-    /** A range further than this ahead of an arriving body is asked of the origin instead of being waited for. */
-    private static final long RANGE_PATIENCE_BYTES = 1 << 20;
 
     private final Client client;
+    private final Metadata metadata;
     private final StoredResponse stored;
     private final Body body;
     private final CacheStatus status;
-    private final Exchange exchange;
+    private final Supplier<Wanted> wanted;
+    private final Runnable copyLost;
     private final long now;
     private boolean headSet;
 
-    Delivery(Client client, StoredObject copy, CacheStatus status, Exchange exchange) {
+    /** {@code copyLost} is run instead if the copy proves to be gone before any of it has been sent. */
+    Delivery(Client client, StoredObject copy, CacheStatus status, Supplier<Wanted> wanted, Runnable copyLost) {
         this.client = client;
         this.status = status;
-        this.exchange = exchange;
-        stored = copy.metadata().response();
-        body = copy.body();
+        this.wanted = wanted;
+        this.copyLost = copyLost;
+        metadata = copy.metadata();
+        stored = metadata.response();
+        body = copy.body() instanceof PartialObject partial
+                        && !partial.isExcerpt()
+                        && client.path().fetcher().mayAlterRange(wanted.get())
+                ? Refill.of(client.path().fetcher(), wanted.get(), partial)
+                : copy.body();
         now = client.path().now();
         if (copy.fromDisk() && status.outcome() != Outcome.DISK_HIT) {
             client.request().setAttribute(ClientHandler.READ_FROM_DISK, true);
         }
     }
 
-    void send() {
-        HttpFields request = client.headers();
-        if (Preconditions.notModified(request, stored, now)) {
+    void send(Portion portion) {
+        long size = body.size();
+        if (portion.isRanged()) {
+            if (portion.ranges().size() == 1) {
+                sendOne(portion.ranges().get(0), size);
+            } else {
+                sendMany(new MultipartRanges(
+                        portion.ranges(), size, stored.headers().get(HttpHeader.CONTENT_TYPE)));
+            }
+        } else if (portion.status() == stored.status()) {
+            sendOne(null, size);
+        } else if (portion.status() == HttpStatus.NOT_MODIFIED_304) {
             Preconditions.addNotModifiedFields(stored, client.response().getHeaders());
             finishHead(HttpStatus.NOT_MODIFIED_304);
             Relay.endWithoutBody(client.response(), client.callback());
-            return;
-        }
-        long size = body.size();
-        String field = request.get(HttpHeader.RANGE);
-        boolean ranged = field != null
-                && !client.isHead()
-                && stored.status() == HttpStatus.OK_200
-                && Preconditions.rangeApplies(request, stored, now);
-        List<ByteRange> ranges = field != null && ranged && size >= 0 ? ByteRange.parse(field, size) : null;
-        if (ranges == null) {
-            sendOne(null, size);
-        } else if (ranges.isEmpty()) {
-            client.response().getHeaders().put(HttpHeader.CONTENT_RANGE, "bytes */" + size);
-            client.mark(HttpStatus.RANGE_NOT_SATISFIABLE_416, client.response().getHeaders(), status);
-            Refusals.send(
-                    client.response(),
-                    client.callback(),
-                    HttpStatus.RANGE_NOT_SATISFIABLE_416,
-                    "the object has " + size + " bytes");
-        } else if (body instanceof Spool spool
-                && (ranges.size() > 1 || ranges.get(0).from() > spool.appended() + RANGE_PATIENCE_BYTES)) {
-            client.pass(Forward.PARTIAL);
-        } else if (ranges.size() == 1) {
-            sendOne(ranges.get(0), size);
-        } else if (stored.headers().contains(HttpHeader.CONTENT_ENCODING)) {
-            // The coding would seem to apply to the multipart body, so the whole is sent instead.
-            sendOne(null, size);
         } else {
-            sendMany(new MultipartRanges(ranges, size, stored.headers().get(HttpHeader.CONTENT_TYPE)));
+            client.response().getHeaders().put(HttpHeader.CONTENT_RANGE, "bytes */" + size);
+            client.mark(client.response().getHeaders(), status);
+            Refusals.send(client.response(), client.callback(), portion.status(), "the object has " + size + " bytes");
         }
     }
 
@@ -101,12 +96,12 @@ final class Delivery {
             // Reading to the very end makes even an empty body wait until it has been stored.
             Content.Source reader = spool.tryRead(part.from(), range == null ? Long.MAX_VALUE : part.to());
             if (reader == null) {
-                exchange.copyLost();
+                copyLost.run();
                 return;
             }
             head(range, size);
             Relay.stream(
-                    new CatchUp(reader, part, stored, client.path().fetcher(), exchange::wanted),
+                    new CatchUp(reader, part, metadata, size, client.path().fetcher(), wanted),
                     client.response(),
                     client.callback());
         } else {
@@ -134,7 +129,7 @@ final class Delivery {
             if (headSet) {
                 client.callback().failed(error);
             } else {
-                exchange.copyLost();
+                copyLost.run();
             }
         });
     }
@@ -155,11 +150,11 @@ final class Delivery {
             if (writing.get() || !headSet) {
                 return CompletableFuture.failedFuture(error);
             }
-            // The disk failed midway; the origin can send the rest.
+            // The disk or a piece failed midway; the origin can send the rest.
             return client.path()
                     .fetcher()
                     .origin()
-                    .resume(exchange.wanted(), stored, new ByteRange(position.get(), range.to()), toClient);
+                    .resume(wanted.get(), stored, new ByteRange(position.get(), range.to()), toClient);
         });
     }
 
@@ -194,6 +189,11 @@ final class Delivery {
         }
         headSet = true;
         client.response().setStatus(code);
-        client.mark(code, headers, status);
+        boolean altered = status.outcome() == Outcome.FROM_ORIGIN && code != stored.status() && body instanceof Spool;
+        client.mark(
+                headers,
+                altered
+                        ? new CacheStatus(status.outcome(), status.forward(), status.collapsed(), stored.status())
+                        : status);
     }
 }

@@ -2,223 +2,251 @@ package sdp.proxy.request;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
-import sdp.common.async.FetchLock;
+import sdp.common.address.Reach;
 import sdp.common.async.Futures;
-import sdp.common.caching.CachingRules;
+import sdp.common.caching.ByteRange;
 import sdp.common.caching.Directives;
 import sdp.common.caching.Preconditions;
 import sdp.common.caching.Reuse;
 import sdp.common.caching.StoredResponse;
-import sdp.common.net.Reach;
-import sdp.common.net.Refusals;
-import sdp.common.net.Relay;
-import sdp.common.net.Reply;
+import sdp.common.caching.Supersession;
+import sdp.common.collapse.FetchLock;
+import sdp.common.http.Refusals;
+import sdp.common.transport.out.Reply;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.ObjectKey;
+import sdp.common.wire.Pieces;
 import sdp.proxy.fetch.Fetched;
 import sdp.proxy.fetch.Flight;
+import sdp.proxy.fetch.Revalidated;
+import sdp.proxy.origin.Outages;
 import sdp.proxy.origin.Wanted;
-import sdp.proxy.store.Metadata;
 import sdp.proxy.store.StoredObject;
+import sdp.proxy.store.parts.PartialObject;
 
-/** The steps of a GET or HEAD: look up, decide, wait for or lead a fetch, deliver. While it waits it holds no thread. */
-final class Exchange {
+/**
+ * The steps of a GET or HEAD: look up, decide, wait for or lead a fetch, deliver. While it waits it holds no thread.
+ *
+ * <p>It looks again whenever the cache may have changed under it: after another's fetch, after a trial of a site that
+ * was down, and after a copy went away unread. It waits for others only a few times and loses only a few copies, so it
+ * always ends. One step runs at a time, so its fields need no lock.
+ */
+final class Exchange implements Readying.Exits {
+
+    private static final int MAX_LOST_COPIES = 2;
+
     private final RequestPath path;
     private final Client client;
     private final ObjectKey key;
-    private final CachingRules rules;
-    private final Directives directives;
+    private final Selection selection;
     private final long arrivedAtNanos = System.nanoTime();
     private Forward why = Forward.URI_MISS;
-    private int turns;
-    private boolean copiesUnreadable;
-    private boolean wasSetBack;
+    private int waitsLeft = FetchLock.MAX_TURNS;
+    private int lostCopies;
 
-    Exchange(RequestPath path, Client client) {
-        this.path = path;
+    /** Whether the origin has been asked afresh, because a copy failed If-Match or If-Unmodified-Since. */
+    private boolean insists;
+
+    private boolean askedForRest;
+
+    Exchange(Client client) {
         this.client = client;
-        String url = client.target().url();
-        key = ObjectKey.of(url);
-        rules = path.rules().apply(url);
-        directives = Directives.ofRequest(client.headers());
+        path = client.path();
+        key = ObjectKey.of(client.route().name().url());
+        selection = new Selection(client, Directives.ofRequest(client.headers()));
     }
 
-    void start() {
-        if (rules.rule().cache()) {
-            lookUp();
-        } else {
-            client.pass(Forward.BYPASS);
-        }
-    }
-
-    private void lookUp() {
+    void lookUp() {
         int stamp = path.lock().stamp(key);
-        List<Flight> arriving = path.fetcher().flights().of(key);
-        CompletableFuture<List<StoredObject>> stored = path.fetcher().store().find(key);
-        if (arriving.isEmpty() && stored.isDone()) {
-            decide(stored.join(), stamp);
-            return;
+        CompletableFuture<List<StoredObject>> copies = path.fetcher().copies(key);
+        if (copies.isDone()) {
+            decide(copies.join(), stamp);
+        } else {
+            Futures.then(copies, found -> decide(found, stamp), error -> client.fail(error, why));
         }
-        Futures.then(
-                stored,
-                copies -> {
-                    List<StoredObject> all = new ArrayList<>();
-                    arriving.stream().filter(Flight::isOpenToClients).forEach(all::add);
-                    all.addAll(copies);
-                    boolean justLanded = all.isEmpty()
-                            && !arriving.isEmpty()
-                            && path.fetcher().store().contains(key);
-                    if (justLanded && ++turns <= FetchLock.MAX_TURNS) {
-                        lookUp();
-                    } else {
-                        decide(all, stamp);
-                    }
-                },
-                this::fail);
     }
 
     private void decide(List<StoredObject> copies, int stamp) {
-        StoredObject copy = select(copies);
+        StoredObject copy = lostCopies > MAX_LOST_COPIES ? null : selection.among(copies);
         if (copy == null) {
             why = copies.isEmpty() ? Forward.URI_MISS : Forward.VARY_MISS;
             forward(
                     null,
-                    copies.isEmpty() ? "" : copies.get(0).metadata().response().variantFor(client.headers()),
+                    copies.isEmpty()
+                            ? ""
+                            : client.variantOf(copies.get(0).metadata().response()),
                     stamp);
             return;
         }
-        Reuse reuse = rules.reuse(directives, copy.metadata().response(), path.now());
+        Reuse reuse = selection.reuse(copy);
         if (reuse.needsValidation()) {
             why = reuse == Reuse.STALE ? Forward.STALE : Forward.REQUEST;
-            forward(copy, copy.metadata().variant(), stamp);
+            if (!ridesOutOutage(copy, stamp)) {
+                forward(copy, copy.metadata().variant(), stamp);
+            }
         } else if (copy instanceof Flight flight) {
             deliver(copy, new CacheStatus(Outcome.of(requireNonNull(flight.source())), why, true));
         } else {
             path.fetcher().store().touch(copy);
             if (reuse == Reuse.STALE_WHILE_REVALIDATE) {
-                Refresh.start(path, client.wanted(key, rules).detached(), copy, stamp);
+                Refresh.unlessPaused(path, wanted(), copy, stamp);
             }
             CacheStatus fresh = copy.fromDisk() ? CacheStatus.DISK_HIT : CacheStatus.MEMORY_HIT;
             deliver(copy, reuse == Reuse.FRESH ? fresh : CacheStatus.STALE_HIT);
         }
     }
 
-    /** Of the copies whose variant the request selects, the one with the latest Date (RFC 9111, section 4). */
-    private @Nullable StoredObject select(List<StoredObject> copies) {
-        StoredObject best = null;
-        for (StoredObject copy : copies) {
-            if (fits(copy)
-                    && (best == null
-                            || copy.metadata().response().date()
-                                    > best.metadata().response().date())) {
-                best = copy;
-            }
+    /** Gives false unless the site is known to be failing, and the copy may stand in. */
+    private boolean ridesOutOutage(StoredObject stale, int stamp) {
+        Outages.Outage outage =
+                path.fetcher().origin().outages().of(client.route().name().site(), key);
+        if (outage == null
+                || selection.directives().onlyIfCached()
+                || Supersession.isError(stale.metadata().response().status())
+                || !selection.mayStandIn(stale, outage.status())) {
+            return false;
         }
-        return copiesUnreadable ? null : best != null ? best : inFirstChoiceOfLanguage(copies);
-    }
-
-    /** Only a fresh copy will do, since this request could not validate another's variant. */
-    private @Nullable StoredObject inFirstChoiceOfLanguage(List<StoredObject> copies) {
-        for (StoredObject copy : copies) {
-            StoredResponse response = copy.metadata().response();
-            if (response.isInFirstChoiceOf(client.headers())
-                    && isInReach(copy)
-                    && rules.reuse(directives, response, path.now()) == Reuse.FRESH) {
-                return copy;
-            }
-        }
-        return null;
-    }
-
-    private boolean fits(StoredObject copy) {
-        Metadata metadata = copy.metadata();
-        return metadata.variant().equals(metadata.response().variantFor(client.headers())) && isInReach(copy);
-    }
-
-    private boolean isInReach(StoredObject copy) {
-        return !(copy.metadata().loopbackOrigin() && client.reach() == Reach.NOT_LOOPBACK);
+        CompletableFuture<Void> trial = outage.trial(path.now(), () -> Refresh.trial(path, wanted(), stale, stamp));
+        Futures.then(
+                trial,
+                ended -> {
+                    if (path.fetcher()
+                                    .origin()
+                                    .outages()
+                                    .of(client.route().name().site(), key)
+                            == null) {
+                        lookUp();
+                    } else {
+                        standInOr(outage.status(), CacheStatus.standingIn(why, 0), this::lookUp);
+                    }
+                },
+                error -> client.fail(error, why));
+        return true;
     }
 
     private void forward(@Nullable StoredObject stale, String variant, int stamp) {
-        HttpFields headers = client.headers();
-        String range = headers.get(HttpHeader.RANGE);
-        if (directives.onlyIfCached()) {
-            client.refuse(HttpStatus.GATEWAY_TIMEOUT_504, "only-if-cached, and there is no usable copy");
-        } else if (client.isHead()) {
-            client.pass(new Passing(client, why, path.now(), HeadUpdate.hook(path, client, rules, stale)));
-        } else if (directives.noStore() || (stale == null && range != null && !range.equals("bytes=0-"))) {
-            // A range is answered at once, without first reading all that comes before it.
-            client.pass(why);
-        } else if (headers.contains(HttpHeader.AUTHORIZATION) || ++turns > FetchLock.MAX_TURNS) {
-            lead(path.lock().alone(key), stale);
+        String range = client.headers().get(HttpHeader.RANGE);
+        boolean personal = client.headers().contains(HttpHeader.AUTHORIZATION);
+        String opening = range == null ? null : path.fetcher().openingFor(wanted());
+        if (selection.directives().onlyIfCached()
+                || client.isHead()
+                || selection.directives().noStore()
+                || (personal && Preconditions.pinsVersion(client.headers()))
+                || ((stale == null || stale instanceof PartialObject)
+                        && opening == null
+                        && range != null
+                        && !range.equals("bytes=0-"))) {
+            // A range that cannot be fetched as pieces is answered at once, without reading all that comes before it.
+            pass(stale);
+        } else if (personal || waitsLeft-- <= 0) {
+            lead(path.lock().alone(key, client.request()), stale, opening);
         } else {
             String name = client.reach() == Reach.ANY ? variant : variant + " remote";
-            Futures.then(path.lock().enter(key, name, stamp), turn -> take(turn, stale), error -> failed(error, stale));
+            path.lock()
+                    .enter(
+                            key,
+                            name,
+                            stamp,
+                            client.request(),
+                            turn -> lead(turn, stale, opening),
+                            this::follow,
+                            this::failed);
         }
     }
 
-    private void take(FetchLock<Fetched.Copy>.Turn turn, @Nullable StoredObject stale) {
-        Fetched.Copy found = turn.found();
-        if (turn.mustFetch()) {
-            lead(turn, stale);
-        } else if (turn.setback() != 0) {
-            afterSetback(turn.setback(), stale);
-        } else if (found != null && fits(found.object()) && holds(found)) {
-            deliver(found.object(), new CacheStatus(Outcome.of(found.source()), why, true));
-        } else {
-            lookUp();
-        }
+    @Override
+    public void passOn(Forward reason) {
+        why = reason;
+        pass(null);
     }
 
-    /** The leader got a 5xx, or a 304 to its own conditions. The waiters try once more together, then each alone. */
-    private void afterSetback(int status, @Nullable StoredObject stale) {
-        if (standsInFor(status, stale)) {
+    private void pass(@Nullable StoredObject stale) {
+        if (selection.directives().onlyIfCached()) {
+            client.refuse(HttpStatus.GATEWAY_TIMEOUT_504, "only-if-cached, and there is no usable copy");
             return;
         }
-        if (wasSetBack || (status == HttpStatus.NOT_MODIFIED_304 && Preconditions.asksIfModified(client.headers()))) {
-            lead(path.lock().alone(key), stale);
+        Passing passing = new Passing(client, why, stale);
+        Futures.then(
+                path.fetcher().origin().pass(client.request().getMethod(), wanted()),
+                reply -> relay(reply, passing),
+                this::failed);
+    }
+
+    private void follow(FetchLock.Word<Fetched.Copy> word) {
+        Fetched.Copy found = word.found();
+        if (word.setback() != 0) {
+            afterSetback(word.setback());
+        } else if (found != null && selection.fits(found.object())) {
+            afterSharing(found);
         } else {
-            wasSetBack = true;
             lookUp();
         }
     }
 
-    /** RFC 5861, section 4. With 502 and 504 a gateway, such as a shim, says that the origin cannot be reached. */
-    private boolean standsInFor(int status, @Nullable StoredObject stale) {
-        return switch (status) {
-            case 500, 503 -> standIn(stale, 0);
-            case 502, 504 -> standIn(stale, path.settings().staleIfUnreachable.toMillis());
-            default -> false;
-        };
+    /** The leader got an error, or a 304 to its own conditions. The waiters try once more together, then each alone. */
+    private void afterSetback(int status) {
+        boolean ownConditions = status == HttpStatus.NOT_MODIFIED_304 && Preconditions.asksIfModified(client.headers());
+        waitsLeft = ownConditions || waitsLeft < FetchLock.MAX_TURNS - 1 ? 0 : 1;
+        standInOr(status, CacheStatus.standingIn(why, status), this::lookUp);
     }
 
-    /** A response that needs validation for each use still answers a request that was made before it was asked for. */
-    private boolean holds(Fetched.Copy found) {
-        return !rules.reuse(directives, found.object().metadata().response(), path.now())
-                        .needsValidation()
-                || found.holdsFor(directives, arrivedAtNanos);
+    /** A response that is never fresh was validated for the leader's cookies and address, so each waiter must ask too. */
+    private void afterSharing(Fetched.Copy found) {
+        Reuse reuse = selection.reuse(found.object());
+        if (!reuse.needsValidation()
+                || (reuse == Reuse.REFUSED_BY_REQUEST && found.holdsFor(selection.directives(), arrivedAtNanos))) {
+            deliver(found.object(), new CacheStatus(Outcome.of(found.source()), why, true));
+        } else {
+            waitsLeft = reuse == Reuse.STALE ? 0 : waitsLeft;
+            lookUp();
+        }
     }
 
-    private void lead(FetchLock<Fetched.Copy>.Turn turn, @Nullable StoredObject stale) {
+    private void lead(FetchLock<Fetched.Copy>.Turn turn, @Nullable StoredObject stale, @Nullable String range) {
+        Wanted wanted = client.wanted(key, turn.audience());
         Futures.then(
-                path.fetcher().fetch(client.wanted(key, rules), stale),
+                path.fetcher().fetch(insists ? wanted.insisting() : wanted, stale, range),
                 fetched -> {
                     if (fetched instanceof Fetched.Copy copy) {
                         share(turn, copy);
                     } else if (fetched instanceof Fetched.Passed passed) {
-                        pass(turn, passed.reply(), stale);
+                        take(
+                                turn,
+                                passed,
+                                range != null && !range.equals(client.headers().get(HttpHeader.RANGE)));
                     }
                 },
                 error -> {
                     turn.failed(error);
-                    failed(error, stale);
+                    failed(error);
                 });
+    }
+
+    /** The answer is to a request without the client's own range and preconditions, and may not be one for the client. */
+    private void take(FetchLock<Fetched.Copy>.Turn turn, Fetched.Passed passed, boolean otherRange) {
+        Reply reply = passed.reply();
+        boolean partial = otherRange && reply.status() == HttpStatus.PARTIAL_CONTENT_206;
+        if (partial) {
+            path.fetcher().runs().avoid(key);
+        }
+        passed.tell(turn, !client.headers().contains(HttpHeader.AUTHORIZATION));
+        if (partial
+                || (otherRange && reply.status() == HttpStatus.RANGE_NOT_SATISFIABLE_416)
+                || (Preconditions.pinsVersion(client.headers())
+                        && Preconditions.failed(
+                                client.headers(),
+                                new StoredResponse(reply.status(), reply.headers(), path.now()),
+                                path.now()))) {
+            reply.discard();
+            pass(null);
+        } else {
+            relay(reply, new Marking(client, why));
+        }
     }
 
     private void share(FetchLock<Fetched.Copy>.Turn turn, Fetched.Copy copy) {
@@ -231,35 +259,58 @@ final class Exchange {
         }
     }
 
-    private void pass(FetchLock<Fetched.Copy>.Turn turn, Reply reply, @Nullable StoredObject stale) {
-        int status = reply.status();
-        if (status == HttpStatus.NOT_MODIFIED_304 || HttpStatus.isServerError(status)) {
-            turn.setBack(status);
-        } else {
-            turn.unshared(!client.headers().contains(HttpHeader.AUTHORIZATION));
-        }
-        if (standsInFor(status, stale)) {
-            reply.discard();
-        } else {
-            Relay.deliver(reply, client.response(), client.callback(), client.passing(why));
-        }
+    private void relay(Reply reply, Relay.Hook hook) {
+        Futures.then(
+                standIn(reply.status(), CacheStatus.standingIn(why, reply.status())),
+                stoodIn -> {
+                    if (stoodIn) {
+                        reply.discard();
+                    } else {
+                        Relay.deliver(reply, client.response(), client.callback(), hook);
+                    }
+                },
+                error -> {
+                    reply.abort();
+                    client.fail(error, why);
+                });
     }
 
-    private void failed(Throwable error, @Nullable StoredObject stale) {
-        long unasked = Refusals.isOverload(error)
-                ? 0
-                : path.settings().staleIfUnreachable.toMillis();
-        if (client.response().isCommitted() || !standIn(stale, unasked)) {
-            fail(error);
-        }
+    @Override
+    public void fillFailed(Throwable error, Forward reason) {
+        why = reason;
+        failed(error);
     }
 
-    private boolean standIn(@Nullable StoredObject stale, long unasked) {
-        if (stale == null || !rules.mayServeOnError(directives, stale.metadata().response(), path.now(), unasked)) {
-            return false;
+    private void failed(Throwable error) {
+        standInOr(Refusals.status(error), CacheStatus.standingIn(why, 0), () -> client.fail(error, why));
+    }
+
+    private void standInOr(int status, CacheStatus said, Runnable otherwise) {
+        Futures.then(
+                standIn(status, said),
+                stoodIn -> {
+                    if (!stoodIn) {
+                        otherwise.run();
+                    }
+                },
+                error -> client.fail(error, why));
+    }
+
+    /** Answers an error with a held copy if that is allowed. It looks afresh, since a purge may have come meanwhile. */
+    private CompletableFuture<Boolean> standIn(int status, CacheStatus said) {
+        if (!Supersession.isError(status)
+                || lostCopies > MAX_LOST_COPIES
+                || client.response().isCommitted()) {
+            return CompletableFuture.completedFuture(false);
         }
-        deliver(stale, new CacheStatus(Outcome.STALE_ON_ERROR, why, false));
-        return true;
+        return path.fetcher().copies(key).thenApply(copies -> {
+            StoredObject copy = selection.standInAmong(copies, status);
+            if (copy == null) {
+                return false;
+            }
+            deliver(copy, said);
+            return true;
+        });
     }
 
     private void deliver(StoredObject copy, CacheStatus status) {
@@ -268,24 +319,57 @@ final class Exchange {
                 : copy.metadata().seal() != null) {
             path.popularity().count(key);
         }
-        new Delivery(client, copy, status, this).send();
+        if (!Preconditions.failed(client.headers(), copy.metadata().response(), path.now())) {
+            new Readying(client, copy, status, this).deliver();
+        } else if (insists || selection.directives().onlyIfCached()) {
+            client.mark(client.response().getHeaders(), status);
+            Refusals.send(
+                    client.response(),
+                    client.callback(),
+                    HttpStatus.PRECONDITION_FAILED_412,
+                    "the object is of another version");
+        } else {
+            // The client may know of a newer version than this cache does.
+            insists = true;
+            waitsLeft = 0;
+            why = Forward.REQUEST;
+            forward(copy instanceof Revalidated ? null : copy, copy.metadata().variant(), 0);
+        }
+    }
+
+    @Override
+    public void lacking(PartialObject partial, ByteRange gap) {
+        why = Forward.PARTIAL;
+        if (partial.isExcerpt()) {
+            path.fetcher().runs().avoid(key);
+        }
+        // RFC 9111, section 3.4. Only for a small body, since the answer may prove to be one that cannot be joined.
+        boolean lacksOnlyEnd = gap.from() > 0 && gap.to() == partial.size() && partial.size() <= Pieces.SINGLE_BYTES;
+        if (lacksOnlyEnd
+                && !askedForRest
+                && !client.headers().contains(HttpHeader.RANGE)
+                && path.fetcher().mayAlterRange(wanted())) {
+            askedForRest = true;
+            lead(path.lock().alone(key, client.request()), null, new ByteRange(gap.from(), Long.MAX_VALUE).asRequest());
+        } else if (partial.isExcerpt()) {
+            forward(null, partial.metadata().variant(), path.lock().stamp(key));
+        } else {
+            pass(null);
+        }
     }
 
     /** The copy went away before any of it was sent. It has usually just moved into the store; else fetch anew. */
-    void copyLost() {
-        copiesUnreadable = ++turns > 2;
-        if (turns > 2 * FetchLock.MAX_TURNS) {
-            client.pass(why);
+    @Override
+    public void copyLost() {
+        if (++lostCopies > 2 * MAX_LOST_COPIES) {
+            pass(null);
         } else {
             lookUp();
         }
     }
 
-    Wanted wanted() {
-        return client.wanted(key, rules);
-    }
-
-    private void fail(Throwable error) {
-        client.fail(error, why);
+    @Override
+    public Wanted wanted() {
+        return client.wanted(key);
     }
 }

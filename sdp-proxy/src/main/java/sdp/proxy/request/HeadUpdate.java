@@ -3,11 +3,10 @@ package sdp.proxy.request;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
-import org.jspecify.annotations.Nullable;
 import sdp.common.caching.CachingRules;
 import sdp.common.caching.StoredResponse;
+import sdp.common.caching.Supersession;
 import sdp.common.caching.Validation;
-import sdp.common.net.Relay;
 import sdp.proxy.store.Metadata;
 import sdp.proxy.store.StoredObject;
 
@@ -15,24 +14,22 @@ import sdp.proxy.store.StoredObject;
 final class HeadUpdate {
     private HeadUpdate() {}
 
-    static Relay.Hook hook(RequestPath path, Client client, CachingRules rules, @Nullable StoredObject copy) {
-        long sentAt = path.now();
-        return (status, headers) -> {
-            if (copy != null && status == HttpStatus.OK_200 && !client.headers().contains(HttpHeader.AUTHORIZATION)) {
-                Metadata held = copy.metadata();
-                StoredResponse answer = StoredResponse.received(status, headers, sentAt, path.now());
-                StoredResponse updated = Validation.updated(held.response(), answer);
-                long length = headers.getLongField(HttpHeader.CONTENT_LENGTH);
-                boolean same = held.response().status() == status
-                        && Validation.describes(answer, held.response())
-                        && (length < 0 || length == copy.body().size())
-                        && updated.variantFor(client.headers()).equals(held.variant());
-                if (!same || !rules.mayStore(HttpFields.EMPTY, updated.withoutCookies())) {
-                    path.fetcher().drop(copy);
-                } else if (rules.mayStore(client.headers(), updated)) {
-                    path.fetcher().update(copy, held.validated(updated, held.seal()));
-                }
-            }
-        };
+    static void apply(Client client, StoredObject copy, StoredResponse answer, long length) {
+        if (answer.status() != HttpStatus.OK_200 || client.headers().contains(HttpHeader.AUTHORIZATION)) {
+            return;
+        }
+        Metadata held = copy.metadata();
+        StoredResponse updated = Validation.updated(held.response(), answer);
+
+        boolean same = !Supersession.contradicts(answer, held.response())
+                && !held.superseded()
+                && (length < 0 || length == copy.body().size())
+                && client.variantOf(updated).equals(held.variant());
+        CachingRules rules = client.route().rules();
+        if (!same || !rules.mayStore(HttpFields.EMPTY, updated.withoutCookies())) {
+            client.path().fetcher().drop(copy);
+        } else if (rules.mayStore(client.headers(), updated)) {
+            client.path().fetcher().update(copy, held.validated(updated, held.seal()));
+        }
     }
 }

@@ -1,50 +1,74 @@
 package sdp.proxy.request;
 
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpMethod;
 import org.eclipse.jetty.io.Content;
-import sdp.common.caching.CachingRules;
+import org.jspecify.annotations.Nullable;
 import sdp.common.caching.Invalidation;
 import sdp.common.caching.StoredResponse;
-import sdp.common.net.Relay;
-import sdp.common.net.Reply;
+import sdp.common.transport.out.Logins;
+import sdp.common.transport.out.Reply;
+import sdp.common.transport.relay.Relay;
 import sdp.common.wire.ObjectKey;
+import sdp.proxy.fetch.Fetcher;
+import sdp.proxy.origin.Wanted;
+import sdp.proxy.store.StoredObject;
 
-/**
- * What the cache does about a response that goes straight to one client.
- *
- * @param first sees the origin's head before this proxy's fields are added
- */
-record Passing(Client client, Forward why, long sentAt, Relay.Hook first) implements Relay.Hook {
-    Passing(Client client, Forward why) {
-        this(client, why, client.path().now(), (status, headers) -> {});
+/** What the cache learns from a request that it passes on as it is. Make it just before the request is sent. */
+final class Passing implements Relay.Hook {
+    private final Client client;
+    private final Marking marking;
+    private final @Nullable StoredObject stale;
+    private final long sentAt;
+    private final long sentAtNanos = System.nanoTime();
+
+    /** {@code stale} is the copy that would have answered, had it been fresh. */
+    Passing(Client client, Forward why, @Nullable StoredObject stale) {
+        this.client = client;
+        this.stale = stale;
+        marking = new Marking(client, why);
+        sentAt = client.path().now();
     }
 
     @Override
     public void onHead(int status, HttpFields.Mutable headers) {
-        first.onHead(status, headers);
-        for (String url : Invalidation.urls(client.request().getMethod(), client.target(), status, headers)) {
-            client.path().fetcher().invalidate(ObjectKey.of(url));
+        Fetcher fetcher = client.path().fetcher();
+        String method = client.request().getMethod();
+        Invalidation.targets(method, client.route().name(), status, headers).forEach(fetcher::invalidate);
+        if ((client.isHead() || method.equals("GET"))
+                && client.route().rules().rule().cache()) {
+            StoredResponse answer = received(status, headers);
+            if (stale != null && client.isHead()) {
+                HeadUpdate.apply(client, stale, answer, headers.getLongField(HttpHeader.CONTENT_LENGTH));
+            }
+            fetcher.observe(wanted(), sentAtNanos, answer);
         }
-        client.mark(status, headers, new CacheStatus(Outcome.FROM_ORIGIN, why, false));
+        marking.onHead(status, headers);
     }
 
     @Override
     public void onFailure(int status, HttpFields.Mutable headers) {
-        client.mark(status, headers, new CacheStatus(Outcome.FAILED, why, false));
+        marking.onFailure(status, headers);
     }
 
     @Override
     public Content.Source bodyOf(Reply reply) {
-        if (!HttpMethod.POST.is(client.request().getMethod())) {
+        // On a connection that has logged in, a request is personal though it has no Authorization.
+        if (!HttpMethod.POST.is(client.request().getMethod()) || Logins.concern(client.request())) {
             return reply.body();
         }
-        RequestPath path = client.path();
-        String url = client.target().url();
-        CachingRules rules = path.rules().apply(url);
-        StoredResponse head = StoredResponse.received(reply.status(), reply.headers(), sentAt, path.now());
-        return rules.mayStorePost(client.target(), client.headers(), head)
-                ? path.fetcher().keep(client.wanted(ObjectKey.of(url), rules), head, reply)
+        StoredResponse head = received(reply.status(), reply.headers());
+        return client.route().rules().mayStorePost(client.route().name(), client.headers(), head)
+                ? client.path().fetcher().keep(wanted(), head, reply)
                 : reply.body();
+    }
+
+    private StoredResponse received(int status, HttpFields headers) {
+        return StoredResponse.received(status, headers, sentAt, client.path().now());
+    }
+
+    private Wanted wanted() {
+        return client.wanted(ObjectKey.of(client.route().name().url()));
     }
 }

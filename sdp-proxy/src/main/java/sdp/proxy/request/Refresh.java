@@ -1,50 +1,73 @@
 package sdp.proxy.request;
 
-import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpHeader;
-import sdp.common.async.FetchLock;
 import sdp.common.async.Futures;
-import sdp.common.body.Spool;
-import sdp.common.body.Streams;
 import sdp.common.caching.Directives;
+import sdp.common.collapse.FetchLock;
 import sdp.proxy.fetch.Fetched;
 import sdp.proxy.fetch.Flight;
+import sdp.proxy.origin.Outages;
 import sdp.proxy.origin.Wanted;
 import sdp.proxy.store.StoredObject;
+import sdp.proxy.store.parts.PartialObject;
 
 /** Validates a copy in the background while its client is served the stale one (RFC 5861, section 3). */
 final class Refresh {
+    private static final long TRIAL_PATIENCE_MILLIS = 300;
+
     private Refresh() {}
 
-    static void start(RequestPath path, Wanted wanted, StoredObject stale, int stamp) {
-        if (wanted.request().contains(HttpHeader.AUTHORIZATION)
-                || Directives.ofRequest(wanted.request()).noStore()) {
-            return;
+    /** Starts one, but during an outage only as often as the site may be tried. */
+    static void unlessPaused(RequestPath path, Wanted wanted, StoredObject stale, int stamp) {
+        Outages.Outage outage =
+                path.fetcher().origin().outages().of(wanted.target().site(), wanted.key());
+
+        Futures.always(
+                outage == null
+                        ? start(path, wanted, stale, stamp)
+                        : outage.trial(path.now(), () -> trial(path, wanted, stale, stamp)),
+                () -> {});
+    }
+
+    /** Starts one to see whether an outage is over. Done when that is known, or is taking too long to wait for. */
+    static CompletableFuture<Void> trial(RequestPath path, Wanted wanted, StoredObject stale, int stamp) {
+        return Futures.atMost(
+                TRIAL_PATIENCE_MILLIS,
+                path.scheduler(),
+                start(path, wanted, stale, stamp).copy());
+    }
+
+    /** Done when the site has answered or failed, or at once if this request cannot be the one to ask. */
+    private static CompletableFuture<Void> start(RequestPath path, Wanted wanted, StoredObject stale, int stamp) {
+        boolean personal = wanted.request().contains(HttpHeader.AUTHORIZATION)
+                || Directives.ofRequest(wanted.request()).noStore();
+        FetchLock<Fetched.Copy>.Turn turn = personal
+                ? null
+                : path.lock().tryLead(wanted.key(), stale.metadata().variant(), stamp);
+        if (turn == null) {
+            return Futures.done();
         }
-        FetchLock<Fetched.Copy>.Turn turn =
-                path.lock().tryLead(wanted.key(), stale.metadata().variant(), stamp);
-        if (turn != null) {
-            Futures.then(path.fetcher().fetch(wanted, stale), fetched -> take(fetched, turn), turn::failed);
-        }
+        return path.fetcher()
+                .fetch(
+                        wanted.detached(),
+                        stale,
+                        stale instanceof PartialObject ? path.fetcher().openingFor(wanted) : null)
+                .thenAccept(fetched -> take(fetched, turn))
+                .exceptionally(error -> {
+                    turn.failed(Futures.cause(error));
+                    return null;
+                });
     }
 
     private static void take(Fetched fetched, FetchLock<Fetched.Copy>.Turn turn) {
         if (fetched instanceof Fetched.Passed passed) {
-            turn.unshared(false);
+            passed.tell(turn, false);
             passed.reply().discard();
         } else if (fetched instanceof Fetched.Copy copy) {
             copy.tell(turn);
             if (copy.object() instanceof Flight flight) {
-                // A body with no reader is given up; this one reads for as long as the body can still be stored.
-                Spool body = flight.body();
-                Futures.always(
-                        Streams.forEach(
-                                body.read(0, Long.MAX_VALUE),
-                                bytes -> body.isWhole() || body.hasEnded()
-                                        ? Futures.done()
-                                        : CompletableFuture.failedFuture(new IOException("too large to store"))),
-                        () -> {});
+                flight.readToEnd();
             }
             copy.handedOut().run();
         }

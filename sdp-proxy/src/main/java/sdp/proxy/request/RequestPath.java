@@ -1,10 +1,10 @@
 package sdp.proxy.request;
 
-import java.util.function.Function;
-import sdp.common.async.FetchLock;
-import sdp.common.caching.CachingRules;
-import sdp.common.net.Forwarding;
-import sdp.common.net.Relay;
+import org.eclipse.jetty.util.thread.Scheduler;
+import sdp.common.collapse.FetchLock;
+import sdp.common.http.Forwarding;
+import sdp.common.routing.Router;
+import sdp.common.transport.relay.Relay;
 import sdp.proxy.fetch.Fetched;
 import sdp.proxy.fetch.Fetcher;
 import sdp.proxy.serve.Popularity;
@@ -12,7 +12,8 @@ import sdp.proxy.serve.Popularity;
 /** The parts of a running proxy that its clients' requests share. */
 public record RequestPath(
         RequestSettings settings,
-        Function<String, CachingRules> rules,
+        Router router,
+        Scheduler scheduler,
         Forwarding forwarding,
         Relay relay,
         Fetcher fetcher,

@@ -1,21 +1,35 @@
 package sdp.proxy.request;
 
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import sdp.common.net.Site;
-import sdp.common.settings.Durations;
+import sdp.common.http.BaseUrl;
+import sdp.common.http.Site;
 
 /** What an operator can set about how clients' requests are handled. */
 public final class RequestSettings {
     @Option(
             names = "--upstream",
             paramLabel = "URL",
-            converter = Site.Converter.class,
-            description = "Mirror this one site, instead of being a forward proxy.")
-    public @Nullable Site upstream;
+            description = "Mirror this one site, or this path of it, instead of being a forward proxy.")
+    public @Nullable BaseUrl upstream;
+
+    @Option(
+            names = "--gateway",
+            paramLabel = "URL",
+            description =
+                    "A shim that was started with --site. Its sites are mirrored at /NAME/, and fetched through it.")
+    public @Nullable Site gateway;
+
+    @Option(
+            names = "--open-tunnels",
+            paramLabel = "DIR",
+            description =
+                    "Answer CONNECT tunnels to the gateway's sites here, so that they are cached and shared. Clients must trust DIR/ca.crt, which is made for those sites alone.")
+    public @Nullable Path openTunnels;
 
     @Option(
             names = "--connect-ports",
@@ -27,7 +41,6 @@ public final class RequestSettings {
     @Option(
             names = "--stale-if-unreachable",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "How stale a copy may be served when the origin cannot be reached, unless the origin or the"
                     + " client forbids it (default: 1h).")
     public Duration staleIfUnreachable = Duration.ofHours(1);
@@ -35,7 +48,6 @@ public final class RequestSettings {
     @Option(
             names = "--collapse-timeout",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "How long a request waits for the head of another's fetch of its URL (default: 10s).")
     public Duration collapseTimeout = Duration.ofSeconds(10);
 }

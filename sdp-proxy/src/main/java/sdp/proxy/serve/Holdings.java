@@ -5,6 +5,7 @@ import java.util.function.Function;
 import org.eclipse.jetty.util.thread.Scheduler;
 import sdp.common.caching.CachingRules;
 import sdp.proxy.fetch.Flights;
+import sdp.proxy.fetch.Runs;
 import sdp.proxy.mesh.Mesh;
 import sdp.proxy.store.Store;
 
@@ -14,6 +15,7 @@ public record Holdings(
         Scheduler scheduler,
         Store store,
         Flights flights,
+        Runs runs,
         Mesh mesh,
         Popularity popularity,
         UploadLimits limits,

@@ -1,6 +1,7 @@
 package sdp.proxy.serve;
 
 import java.nio.ByteBuffer;
+import java.util.Comparator;
 import java.util.List;
 import org.eclipse.jetty.http.HttpFields;
 import sdp.common.async.Futures;
@@ -10,9 +11,9 @@ import sdp.common.caching.StoredResponse;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.PeerRoutes;
-import sdp.common.wire.Pieces;
 import sdp.common.wire.Seal;
-import sdp.proxy.mesh.PieceOrder;
+import sdp.proxy.mesh.core.Turns;
+import sdp.proxy.mesh.http.PieceOrder;
 import sdp.proxy.store.Metadata;
 import sdp.proxy.store.StoredObject;
 
@@ -41,20 +42,21 @@ final class ObjectSupply {
                 || holdings.flights().of(key).stream().anyMatch(flight -> {
                     PieceOrder pieces = flight.pieces();
                     return pieces != null
-                            && pieces.number() != PieceOrder.UNNUMBERED
-                            && flight.body().size() <= Pieces.SINGLE_BYTES;
+                            && Turns.mayHoldObject(
+                                    pieces.number(), flight.body().size());
                 });
     }
 
     private void answer(List<StoredObject> copies, boolean coming) {
         PeerRefusal refusal = PeerRefusal.ABSENT;
-        for (StoredObject copy : copies) {
+        // A default that has no Vary must not hide the variants that have one.
+        for (StoredObject copy : copies.stream()
+                .sorted(Comparator.comparing(each -> !each.metadata().response().varies()))
+                .toList()) {
             Metadata metadata = copy.metadata();
             ByteBuffer seal = metadata.seal();
             StoredResponse response = metadata.response();
-            if (seal == null
-                    || !reply.mayHave(metadata)
-                    || !metadata.variant().equals(response.variantFor(negotiation))) {
+            if (seal == null || !reply.mayHave(metadata) || !metadata.isSelectedBy(negotiation)) {
                 continue;
             }
             if (holdings.rules()

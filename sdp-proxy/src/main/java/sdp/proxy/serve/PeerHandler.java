@@ -10,14 +10,14 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
-import sdp.common.net.Refusals;
+import sdp.common.http.Refusals;
+import sdp.common.http.StructuredDictionary;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.Pieces;
 import sdp.common.wire.Protocol;
-import sdp.common.wire.StructuredDictionary;
-import sdp.proxy.mesh.PieceOrder;
+import sdp.proxy.mesh.core.Turns;
 import sdp.proxy.origin.Identity;
 
 /** The peer port. It serves only what a shim has vouched for, and never fetches anything for a peer. */
@@ -49,7 +49,7 @@ public final class PeerHandler extends Handler.Abstract.NonBlocking {
         ObjectKey object = keyAfter(PeerRoutes.OBJECT, path);
         ObjectKey piece = keyAfter(PeerRoutes.PIECE, path);
         long index = field.number("index", 0);
-        if (!identity.admits(request.getHeaders(), field, path)) {
+        if (!identity.admits(request, field, path)) {
             reply.refuse(PeerRefusal.FORBIDDEN, 0);
         } else if (path.equals(PeerRoutes.PROBE)) {
             response.setStatus(HttpStatus.NO_CONTENT_204);
@@ -58,7 +58,7 @@ public final class PeerHandler extends Handler.Abstract.NonBlocking {
         } else if (object != null) {
             new ObjectSupply(holdings, reply, object, request.getHeaders()).look();
         } else if (piece != null && index >= 0 && index < Pieces.MAX_COUNT) {
-            long number = field.number("n", PieceOrder.UNNUMBERED);
+            long number = field.number("n", Turns.UNNUMBERED);
             new PieceSupply(holdings, reply, piece, (int) index, field.bytes("hash"), number).look();
         } else {
             Refusals.send(response, callback, HttpStatus.NOT_FOUND_404, "no such peer route");

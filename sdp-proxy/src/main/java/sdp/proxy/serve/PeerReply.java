@@ -10,26 +10,26 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import sdp.common.address.Addresses;
+import sdp.common.address.Reach;
 import sdp.common.async.Futures;
 import sdp.common.body.Buffers;
 import sdp.common.body.Streams;
-import sdp.common.net.Addresses;
-import sdp.common.net.Reach;
+import sdp.common.http.StructuredDictionary;
+import sdp.common.wire.NewsRequest;
 import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.Protocol;
-import sdp.common.wire.StructuredDictionary;
-import sdp.proxy.mesh.Ticks;
 import sdp.proxy.store.Metadata;
 
-/** The answer to one peer: bytes with a Popular List, or a refusal. */
+/** The answer to one peer: bytes or a refusal, with the news that it asked for. */
 final class PeerReply {
     private final Holdings holdings;
     private final Request request;
     private final Response response;
     private final Callback callback;
     private final StructuredDictionary field;
-    private final double askedAt = Ticks.now();
+    private final double askedAt;
     private double heldMillis;
 
     PeerReply(Holdings holdings, Request request, Response response, Callback callback, StructuredDictionary field) {
@@ -38,17 +38,21 @@ final class PeerReply {
         this.response = response;
         this.callback = callback;
         this.field = field;
+        askedAt = now();
+    }
+
+    private double now() {
+        return holdings.mesh().owner().readClock();
     }
 
     /** Whether this peer may have a copy: the operator lets it be shared, and it is not from our own loopback. */
     boolean mayHave(Metadata copy) {
-        return holdings.rules().apply(copy.url()).rule().share()
-                && !(copy.loopbackOrigin() && Reach.NOT_LOOPBACK.allows(Addresses.remote(request)));
+        return holdings.rules().apply(copy.url()).rule().share() && (!copy.loopbackOrigin() || isLocal());
     }
 
     /** Waits for bytes that this proxy is fetching, then looks again; refuses once the request has been held enough. */
     void hold(Supplier<CompletableFuture<Void>> wait, Runnable lookAgain, long reach) {
-        long left = PeerRoutes.HOLD_MILLIS - (long) (Ticks.now() - askedAt);
+        long left = PeerRoutes.HOLD_MILLIS - (long) (now() - askedAt);
         if (left <= 0) {
             refuse(PeerRefusal.NOT_YET, reach);
             return;
@@ -56,7 +60,7 @@ final class PeerReply {
         Futures.then(
                 Futures.atMost(left, holdings.scheduler(), wait.get()),
                 woken -> {
-                    heldMillis = Ticks.now() - askedAt;
+                    heldMillis = now() - askedAt;
                     lookAgain.run();
                 },
                 this::fail);
@@ -64,14 +68,22 @@ final class PeerReply {
 
     void refuse(PeerRefusal reason, long reach) {
         response.setStatus(reason.status());
+        StructuredDictionary.Builder answer =
+                Protocol.newField().token("refused", Protocol.token(reason)).number("reach", reach, 0);
         response.getHeaders()
-                .put(
-                        Protocol.HEADER,
-                        Protocol.newField()
-                                .token("refused", Protocol.token(reason))
-                                .number("reach", reach, 0)
-                                .build());
+                .put(Protocol.HEADER, (reason == PeerRefusal.FORBIDDEN ? answer : withNews(answer)).build());
         response.write(true, null, callback);
+    }
+
+    private StructuredDictionary.Builder withNews(StructuredDictionary.Builder answer) {
+        return holdings.mesh()
+                .herald()
+                .tellPeer(NewsRequest.of(field), isLocal())
+                .addTo(answer);
+    }
+
+    private boolean isLocal() {
+        return !Reach.NOT_LOOPBACK.allows(Addresses.remote(request));
     }
 
     void fail(Throwable error) {
@@ -87,17 +99,17 @@ final class PeerReply {
     /** Sends {@code prefix} and then {@code length} bytes of a source, within the upload limits. */
     void send(Metadata copy, ByteBuffer prefix, Content.Source body, long length) {
         long total = prefix.remaining() + length;
-        long delay = holdings.limits().begin(total, Ticks.now());
+        long delay = holdings.limits().begin(total, now());
         if (delay < 0) {
             Streams.close(body);
             refuse(PeerRefusal.BUSY, 0);
             return;
         }
-        ByteBuffer popular = holdings.popularity().ids(field.number("p", 0));
+        ByteBuffer popular = holdings.popularity().ids(field.number("p", 0), now());
         response.getHeaders()
                 .put(
                         Protocol.HEADER,
-                        Protocol.newField()
+                        withNews(Protocol.newField())
                                 .number("held", (long) heldMillis, 0)
                                 .bytes("popular", popular)
                                 .build())

@@ -1,5 +1,7 @@
 package sdp.proxy.serve;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+
 /** Bounds what peers may take, so that a holder's own clients come first. Times are in milliseconds. */
 public final class UploadLimits {
     /** A transfer may be put off this long to keep to the rate; anything more is refused, and tries another holder. */
@@ -7,7 +9,11 @@ public final class UploadLimits {
 
     private final int slots;
     private final double bytesPerMilli;
+
+    @GuardedBy("this")
     private int sending;
+
+    @GuardedBy("this")
     private double freeAt = Double.NEGATIVE_INFINITY;
 
     /** A rate of 0 means no limit. */

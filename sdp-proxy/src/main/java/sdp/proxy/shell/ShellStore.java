@@ -3,16 +3,19 @@ package sdp.proxy.shell;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.util.thread.Scheduler;
+import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
+import sdp.common.base.Caches;
 import sdp.common.body.Body;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Seal;
@@ -39,11 +42,8 @@ final class ShellStore implements Store {
     private final Store records;
     private final SquidCache squid;
     private final Scheduler scheduler;
-    private final Cache<String, Boolean> handingOver = Caffeine.newBuilder()
-            .maximumSize(MAX_HANDOVERS)
-            .expireAfterWrite(HANDOVER)
-            .executor(Runnable::run)
-            .build();
+    private final Cache<String, Boolean> handingOver =
+            Caches.of(MAX_HANDOVERS).expireAfterWrite(HANDOVER).build();
 
     private record InSquid(Metadata metadata, Body body, boolean fromDisk) implements StoredObject {}
 
@@ -134,8 +134,23 @@ final class ShellStore implements Store {
     }
 
     @Override
+    public boolean keepsBodies() {
+        return false;
+    }
+
+    @Override
     public long maxObjectBytes() {
         return records.maxObjectBytes();
+    }
+
+    @Override
+    public @Nullable Path fileFor(String name) {
+        return records.fileFor(name);
+    }
+
+    @Override
+    public void onGone(Consumer<ObjectKey> listener) {
+        records.onGone(listener);
     }
 
     @Override

@@ -11,16 +11,16 @@ import org.eclipse.jetty.http.HttpStatus;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import sdp.common.async.Futures;
+import sdp.common.base.Sha256;
 import sdp.common.caching.ByteRange;
 import sdp.common.caching.References;
-import sdp.common.net.Call;
-import sdp.common.net.Network;
-import sdp.common.net.Reply;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.transport.Network;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.out.Reply;
 import sdp.common.wire.Pieces;
 import sdp.common.wire.Seal;
-import sdp.common.wire.Sha256;
 import sdp.proxy.origin.OriginClient;
 
 /** Reads pieces out of Squid's cache. Squid never goes further for them, and only what the shim sealed comes out. */
@@ -59,7 +59,7 @@ final class SquidCache {
             headers.put(HttpHeader.RANGE, range.asRequest());
         }
         return network.outbound()
-                .send(new Call("GET", new Target(squid, url), headers).idleTimeout(PATIENCE))
+                .send(new Call("GET", new Target(squid, url), headers).direct().idleTimeout(PATIENCE))
                 .thenCompose(reply -> read(reply, range))
                 .thenComposeAsync(
                         bytes -> seal.hasPiece(index, ByteBuffer.wrap(Sha256.of(bytes)))

@@ -1,6 +1,7 @@
 package sdp.proxy.store;
 
 import java.nio.ByteBuffer;
+import org.eclipse.jetty.http.HttpFields;
 import org.jspecify.annotations.Nullable;
 import sdp.common.caching.StoredResponse;
 
@@ -10,13 +11,29 @@ import sdp.common.caching.StoredResponse;
  * @param variant tells this response from others at the same URL; empty when it does not vary
  * @param seal the shim's seal as it was received, or null if peers may not have this response
  * @param loopbackOrigin whether it came from this machine's loopback, which remote clients may not reach
+ * @param superseded whether a newer version has been seen, so that this one may only stand in for an error
  */
 public record Metadata(
         String url,
         String variant,
         StoredResponse response,
         @Nullable ByteBuffer seal,
-        boolean loopbackOrigin) {
+        boolean loopbackOrigin,
+        boolean superseded) {
+    public Metadata(
+            String url, String variant, StoredResponse response, @Nullable ByteBuffer seal, boolean loopbackOrigin) {
+        this(url, variant, response, seal, loopbackOrigin, false);
+    }
+
+    /** The same copy as it waits for its replacement to be whole. With no seal, it is offered to no peer. */
+    public Metadata asSuperseded() {
+        return new Metadata(url, variant, response, null, loopbackOrigin, true);
+    }
+
+    public boolean isSelectedBy(HttpFields request) {
+        return variant.equals(response.variantFor(request));
+    }
+
     /** The same body under a newer head and seal. */
     public Metadata validated(StoredResponse newResponse, @Nullable ByteBuffer newSeal) {
         return new Metadata(url, variant, newResponse, newSeal, loopbackOrigin);

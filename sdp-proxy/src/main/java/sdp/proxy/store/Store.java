@@ -1,16 +1,19 @@
 package sdp.proxy.store;
 
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.eclipse.jetty.http.HttpFields;
+import org.jspecify.annotations.Nullable;
 import sdp.common.body.SpoolFile;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.policy.Candidate;
 
 /**
- * Complete responses by URL and variant. A write commits or aborts, a read is a snapshot, and a disk fault never fails
+ * Responses by URL and variant. A write commits or aborts, a read is a snapshot, and a disk fault never fails
  * a future: it makes a miss, or an object that is not kept. No method blocks, except those of a {@link Draft}.
  */
 public interface Store extends AutoCloseable {
@@ -53,10 +56,22 @@ public interface Store extends AutoCloseable {
     /** Removes every object whose URL passes the test, and gives how many there were. Reads the whole store. */
     CompletableFuture<Integer> removeIf(Predicate<String> url);
 
+    /** False where another cache has the bodies, so that fetching more than a client asks for is of no use. */
+    default boolean keepsBodies() {
+        return true;
+    }
+
     /** The size above which an object is never kept. */
     long maxObjectBytes();
 
+    /** A place in the cache folder for a file that belongs to someone else, or null if there is no folder. */
+    @Nullable
+    Path fileFor(String name);
+
     Usage usage();
+
+    /** Has a listener told whenever a URL's last variant leaves, for any reason. It runs under the store's lock. */
+    void onGone(Consumer<ObjectKey> listener);
 
     /** Finishes pending writes and lets go of the folder. */
     @Override

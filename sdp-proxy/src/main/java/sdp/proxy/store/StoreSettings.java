@@ -3,7 +3,7 @@ package sdp.proxy.store;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.proxy.policy.PolicyFactory;
 
 /**
@@ -14,6 +14,7 @@ import sdp.proxy.policy.PolicyFactory;
  * @param memoryBytes the budget for bodies and metadata in memory
  * @param maxObjects bounds the index, which is in the heap
  * @param maxVariants the most responses kept for one URL; the oldest makes way
+ * @param lodger a file of the proxy's own that may be in the folder or under it, or null
  */
 public record StoreSettings(
         @Nullable Path folder,
@@ -22,7 +23,19 @@ public record StoreSettings(
         int maxObjects,
         int maxVariants,
         PolicyFactory policy,
-        InstantSource clock) {
+        InstantSource clock,
+        @Nullable Path lodger) {
+    public StoreSettings(
+            @Nullable Path folder,
+            long diskBytes,
+            long memoryBytes,
+            int maxObjects,
+            int maxVariants,
+            PolicyFactory policy,
+            InstantSource clock) {
+        this(folder, diskBytes, memoryBytes, maxObjects, maxVariants, policy, clock, null);
+    }
+
     public StoreSettings {
         if (diskBytes < 0 || memoryBytes < 0) {
             throw new UserError("the cache's disk and memory sizes cannot be negative");

@@ -2,7 +2,7 @@ package sdp.proxy.store;
 
 import sdp.common.body.Body;
 
-/** A snapshot of one complete stored response. It holds no resource, so it needs no closing. */
+/** A snapshot of one stored response. It holds no resource, so it needs no closing. */
 public interface StoredObject {
     Metadata metadata();
 

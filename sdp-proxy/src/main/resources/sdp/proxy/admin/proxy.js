@@ -2,6 +2,7 @@ import { chart } from "./chart.js";
 import { addresses, byId, el, meter, pill, tile, url } from "./dom.js";
 import { bytes, count, counted, millis, percent, rate, seconds, sum } from "./format.js";
 import { live, showFacts } from "./live.js";
+import { drawSites } from "./sites.js";
 import { table } from "./table.js";
 import { waterfall } from "./waterfall.js";
 
@@ -52,6 +53,12 @@ const drawPopular = table(byId("popular"), [
   { title: "Requests", numeric: true, value: (row) => row.requests, show: count },
 ], "Empty. It lists the sealed objects that clients ask for most.");
 
+function drawWarnings(warnings) {
+  const section = byId("warnings");
+  section.hidden = warnings.length === 0;
+  section.lastElementChild.replaceChildren(...warnings.map(({ text, cure }) => el("li", el("b", text), " ", cure)));
+}
+
 function tiles({ requests, bytesFrom, bytesSaved, bytesToClients, bytesToPeers, peers, peerListen, store }) {
   const total = sum(Object.values(requests));
   const hits = total - requests.from_peer - requests.from_origin - requests.refused - requests.failed;
@@ -74,10 +81,12 @@ function tiles({ requests, bytesFrom, bytesSaved, bytesToClients, bytesToPeers, 
   ];
 }
 
-live(["status", "history", "pages", "peers", "directory", "popular"], ({ status, history, pages, peers, directory, popular }) => {
-  showFacts(status, { clients: status.listen, peers: status.peerListen, "mirror of": status.upstream, policy: status.policy });
+live(["status", "history", "pages", "peers", "directory", "popular", "warnings"], ({ status, history, pages, peers, directory, popular, warnings }) => {
+  drawWarnings(warnings);
+  showFacts(status, { clients: status.listen, peers: status.peerListen, "mirror of": status.upstream, gateway: status.gateway && `${status.gateway} (${status.gatewayState})`, policy: status.policy });
   byId("tiles").replaceChildren(...tiles(status));
   mostSupplied = Math.max(0, ...peers.map((peer) => peer.bytes));
+  drawSites(status.sites);
   drawChart(history, status.bytesFrom);
   drawPages(pages);
   drawPeers(peers);

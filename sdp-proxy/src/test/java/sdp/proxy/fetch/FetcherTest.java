@@ -3,19 +3,20 @@ package sdp.proxy.fetch;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
+import sdp.common.base.Heap;
 import sdp.common.body.MemoryBudget;
-import sdp.common.net.Refusals;
-import sdp.common.settings.Heap;
+import sdp.common.http.Refusals;
 
 class FetcherTest {
     @Test
     void noFetchBeginsWhileBodiesInTransitFillTheHeap() {
         MemoryBudget memory = new MemoryBudget(1 << 20);
         memory.add(Heap.BYTES / 2);
-        Fetcher fetcher = new Fetcher(null, null, new Flights(null, memory, null, null), null, null);
+        Fetcher fetcher = new Fetcher(null, null, new Flights(null, memory, null, null), null, null, null, null);
 
-        Throwable failure =
-                fetcher.fetch(null, null).handle((fetched, error) -> error).join();
+        Throwable failure = fetcher.fetch(null, null, null)
+                .handle((fetched, error) -> error)
+                .join();
 
         assertThat(Refusals.status(failure)).isEqualTo(503);
         assertThat(Refusals.reason(failure, null)).contains("memory");

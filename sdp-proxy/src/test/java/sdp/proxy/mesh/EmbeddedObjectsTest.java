@@ -7,12 +7,13 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.zip.GZIPOutputStream;
 import org.eclipse.jetty.http.HttpFields;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Site;
-import sdp.common.net.Target;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
 
 class EmbeddedObjectsTest {
     private static final Target PAGE = new Target(Site.parse("http://example.org"), "/docs/page.html");
@@ -27,6 +28,28 @@ class EmbeddedObjectsTest {
 
         assertThat(found(html.getBytes(UTF_8), "identity", 64))
                 .containsExactly("/i.ico", "/s.css", "/j.js?a=1&b=2", "/docs/a%20b%C3%A9.png");
+    }
+
+    @Test
+    void skipsWhatOnlyLooksLikeATag() {
+        String html = """
+    <!DOCTYPE html><!-- <img src=comment> --><!--><IMG ALT='a > b' SRC = 'first' src=again/>
+    <script>document.write("<img src=script>")</SCRIPT ><a title="<img src=title>">1 < 2</a>
+    <textarea><img src=text></textarea><input type=IMAGE src=second><input src=none><img/src="third"><img src="cut
+    """;
+        assertThat(found(html.getBytes(UTF_8), "identity", 64))
+                .containsExactly("/docs/first", "/docs/second", "/docs/third");
+    }
+
+    @Test
+    void readsThePagesOwnCharset() {
+        assertThat(found(
+                        "<meta charset=iso-8859-1><img src=/\u00e9>".getBytes(StandardCharsets.ISO_8859_1),
+                        "identity",
+                        1))
+                .containsExactly("/%C3%A9");
+        assertThat(found("<img src=/\u00e9>".getBytes(StandardCharsets.UTF_16), "identity", 1))
+                .containsExactly("/%C3%A9");
     }
 
     @Test

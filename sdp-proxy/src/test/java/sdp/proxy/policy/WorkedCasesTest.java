@@ -46,11 +46,13 @@ class WorkedCasesTest {
             lru:thresholds          | 100 | a:3 b:3 c:3 d:86 e:1 | a b | c d e
             lru:low=50:high=80      | 100 | a:30 b:30 c:30 | a b | c
             # b is refused until its remembered count matches a's.
-            default                 | 10 | a:10 a a a b:10 b:10 | | a
-            default                 | 10 | a:10 a a a b:10 b:10 b:10 | a | b
-            default:admission=off   | 10 | a:10 a a a b:10 | a | b
+            default:adapt=off       | 10 | a:10 a a a b:10 b:10 | | a
+            default:adapt=off       | 10 | a:10 a a a b:10 b:10 b:10 | a | b
+            default:adapt=off:admission=off | 10 | a:10 a a a b:10 | a | b
+            # It starts out leaning, and admits as GDSF does.
+            default                 | 10 | a:10 a a a b:10 | a | b
             # 2/16^0.75 = 0.25 is under 7/81^0.75 = 0.26, though 2/16 is over 7/81.
-            default:admission=off   | 97 | a:16 a b:81 b b b b b b c:1 | a | b c
+            default:adapt=off:admission=off | 97 | a:16 a b:81 b b b b b b c:1 | a | b c
             default:exponent=1      | 97 | a:16 a b:81 b b b b b b c:1 | b | a c
             """)
     void followsItsRule(String policy, long capacity, String requests, String evicted, String held) {
@@ -88,7 +90,7 @@ class WorkedCasesTest {
 
     @Test
     void theDefaultLetsGoOfOldFavouritesEvenIfNoNewcomerReturns() {
-        ToyCache cache = new ToyCache("default", 10).play("favourite:10" + " favourite".repeat(20));
+        ToyCache cache = new ToyCache("default:adapt=off", 10).play("favourite:10" + " favourite".repeat(20));
         IntStream.range(0, 25).forEach(i -> cache.play("stranger" + i + ":10"));
 
         assertThat(cache.held).doesNotContainKey("favourite");

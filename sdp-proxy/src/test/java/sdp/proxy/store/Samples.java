@@ -21,40 +21,41 @@ import sdp.proxy.policy.Candidate;
 import sdp.proxy.policy.Policies;
 
 /** Seeded objects, and the steps that store tests share. */
-final class Samples {
-    static final int KIB = 1 << 10;
-    static final int MIB = 1 << 20;
+public final class Samples {
+    public static final int KIB = 1 << 10;
+    public static final int MIB = 1 << 20;
 
     private Samples() {}
 
-    static StoreSettings settings(Path folder, long diskBytes, long memoryBytes) {
+    public static StoreSettings settings(Path folder, long diskBytes, long memoryBytes) {
         return settings(folder, diskBytes, memoryBytes, 1_000_000, 4);
     }
 
-    static StoreSettings settings(Path folder, long diskBytes, long memoryBytes, int maxObjects, int maxVariants) {
+    public static StoreSettings settings(
+            Path folder, long diskBytes, long memoryBytes, int maxObjects, int maxVariants) {
         return new StoreSettings(
                 folder, diskBytes, memoryBytes, maxObjects, maxVariants, Policies.named("lru"), InstantSource.system());
     }
 
-    static String url(String name) {
+    public static String url(String name) {
         return "http://example.test/" + name;
     }
 
-    static ObjectKey key(String name) {
+    public static ObjectKey key(String name) {
         return ObjectKey.of(url(name));
     }
 
-    static byte[] bytes(long seed, int length) {
+    public static byte[] bytes(long seed, int length) {
         byte[] bytes = new byte[length];
         new Random(seed).nextBytes(bytes);
         return bytes;
     }
 
-    static Metadata metadata(String name) {
+    public static Metadata metadata(String name) {
         return metadata(name, "", 1);
     }
 
-    static Metadata metadata(String name, String variant, long bornAt) {
+    public static Metadata metadata(String name, String variant, long bornAt) {
         HttpFields headers = HttpFields.build()
                 .add(new HttpField("content-TYPE", "text/plain"))
                 .add(new HttpField("X-Twice", "caf\u00e9 \u0080\u00ff"))
@@ -65,7 +66,7 @@ final class Samples {
     }
 
     /** Every part of the metadata, in a form that compares exactly. */
-    static List<Object> parts(Metadata metadata) {
+    public static List<Object> parts(Metadata metadata) {
         StoredResponse response = metadata.response();
         return Arrays.asList(
                 metadata.url(),
@@ -79,16 +80,16 @@ final class Samples {
                 metadata.loopbackOrigin());
     }
 
-    static boolean put(Store store, String name, byte[] body) {
+    public static boolean put(Store store, String name, byte[] body) {
         return put(store, metadata(name), body);
     }
 
-    static boolean put(Store store, Metadata metadata, byte[] body) {
+    public static boolean put(Store store, Metadata metadata, byte[] body) {
         return store.put(metadata, ByteBuffer.wrap(body), Candidate.ofSize(body.length));
     }
 
     /** Stores through a draft, in pieces that do not line up with blocks. */
-    static boolean commit(Store store, Metadata metadata, byte[] body) throws IOException {
+    public static boolean commit(Store store, Metadata metadata, byte[] body) throws IOException {
         try (Store.Draft draft = store.draft()) {
             for (int at = 0; at < body.length; at += 50_000) {
                 draft.append(ByteBuffer.wrap(body, at, Math.min(50_000, body.length - at)));
@@ -97,25 +98,25 @@ final class Samples {
         }
     }
 
-    static List<StoredObject> find(Store store, String name) {
+    public static List<StoredObject> find(Store store, String name) {
         return store.find(key(name)).join();
     }
 
-    static StoredObject only(Store store, String name) {
+    public static StoredObject only(Store store, String name) {
         List<StoredObject> found = find(store, name);
         assertThat(found).as(name).hasSize(1);
         return found.get(0);
     }
 
-    static byte[] read(StoredObject object) throws IOException {
+    public static byte[] read(StoredObject object) throws IOException {
         return read(object.body().read(0, Long.MAX_VALUE));
     }
 
-    static byte[] read(Content.Source source) throws IOException {
+    public static byte[] read(Content.Source source) throws IOException {
         return Content.Source.asInputStream(source).readAllBytes();
     }
 
-    static void assertHolds(Store store, Metadata metadata, byte[] body) throws IOException {
+    public static void assertHolds(Store store, Metadata metadata, byte[] body) throws IOException {
         List<StoredObject> found = store.find(ObjectKey.of(metadata.url())).join().stream()
                 .filter(object -> object.metadata().variant().equals(metadata.variant()))
                 .toList();
@@ -125,7 +126,7 @@ final class Samples {
     }
 
     /** The files of objects, revisions and drafts. */
-    static List<Path> files(Path folder) {
+    public static List<Path> files(Path folder) {
         List<Path> found = new ArrayList<>();
         // Unlike Files.walk, this does not mind files that vanish meanwhile.
         for (java.io.File child : requireNonNull(folder.toFile().listFiles())) {

@@ -3,7 +3,6 @@ package sdp.server.admin;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.EnumMap;
@@ -12,8 +11,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import sdp.common.async.Futures;
+import sdp.common.base.Caches;
 import sdp.common.wire.Notice;
-import sdp.server.ReplyObserver;
 import sdp.server.seal.VariantKey;
 import sdp.server.seal.Version;
 
@@ -48,17 +47,13 @@ final class Replies implements ReplyObserver {
     }
 
     private static <K> Cache<K, Activity> recent(int most) {
-        return Caffeine.newBuilder()
-                .maximumSize(most)
-                .expireAfterAccess(ACTIVE)
-                .executor(Runnable::run)
-                .build();
+        return Caches.of(most).expireAfterAccess(ACTIVE).build();
     }
 
     @Override
     public void replied(InetSocketAddress asker, Version version, Notice notice) {
         Kind kind = switch (notice.supply()) {
-            case ENCLOSED -> notice.proxies().isEmpty() ? Kind.OBJECT : Kind.BOTH;
+            case ENCLOSED -> notice.proxies().isEmpty() || !version.response().isHtml() ? Kind.OBJECT : Kind.BOTH;
             case FROM_PEERS -> Kind.LIST;
             case UNCHANGED -> Kind.UNCHANGED;
         };

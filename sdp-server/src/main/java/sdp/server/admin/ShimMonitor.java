@@ -9,15 +9,15 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.eclipse.jetty.server.RequestLog;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.Addresses;
+import sdp.common.address.AllowList;
 import sdp.common.admin.AccessLog;
 import sdp.common.admin.Metrics;
 import sdp.common.admin.Monitor;
 import sdp.common.admin.Names;
 import sdp.common.admin.Purge;
-import sdp.common.net.Addresses;
-import sdp.common.net.Traffic;
-import sdp.server.ReplyObserver;
-import sdp.server.ShimSettings;
+import sdp.common.admin.RefusedProofs;
+import sdp.common.transport.out.Traffic;
 import sdp.server.seal.Archive;
 import sdp.server.seal.Versions;
 import sdp.server.table.ProxyTable;
@@ -25,20 +25,22 @@ import sdp.server.table.SizeThreshold;
 
 /** The shim's status, metrics and purge. */
 public final class ShimMonitor implements Monitor {
-    private final ShimSettings settings;
+    private final String site;
     private final InstantSource clock;
     private final Versions versions;
     private final Archive archive;
     private final ProxyTable table;
     private final SizeThreshold threshold;
     private final Traffic origin;
-    private final @Nullable AccessLog log;
+
     private final Replies replies = new Replies();
+    private final RefusedProofs refusedProofs = new RefusedProofs();
     private final ShimTraffic traffic;
     private String listen = "";
 
     public ShimMonitor(
-            ShimSettings settings,
+            String site,
+            AllowList trustedBalancers,
             InstantSource clock,
             Versions versions,
             Archive archive,
@@ -46,15 +48,15 @@ public final class ShimMonitor implements Monitor {
             SizeThreshold threshold,
             Traffic origin,
             @Nullable AccessLog log) {
-        this.settings = settings;
+        this.site = site;
         this.clock = clock;
         this.versions = versions;
         this.archive = archive;
         this.table = table;
         this.threshold = threshold;
         this.origin = origin;
-        this.log = log;
-        traffic = new ShimTraffic(settings.trustedBalancers, log);
+
+        traffic = new ShimTraffic(trustedBalancers, log);
     }
 
     /** Call it before the admin port opens. */
@@ -64,6 +66,10 @@ public final class ShimMonitor implements Monitor {
 
     public ReplyObserver replies() {
         return replies;
+    }
+
+    public RefusedProofs refusedProofs() {
+        return refusedProofs;
     }
 
     public RequestLog publicPort() {
@@ -79,14 +85,10 @@ public final class ShimMonitor implements Monitor {
     public Map<String, Object> status() {
         Map<String, Object> status = new LinkedHashMap<>();
         status.put("listen", listen);
-        status.put("origin", settings.origin().toString());
-        status.put(
-                "requests",
-                Names.each(
-                        ShimTraffic.Outcome.class,
-                        outcome -> traffic.tally(outcome).requests()));
+        status.put("origin", site);
+        status.put("requests", traffic.tallies.requests());
         status.put("replies", Names.each(Replies.Kind.class, replies::count));
-        status.put("bytesSent", traffic.bytes());
+        status.put("bytesSent", traffic.tallies.bytes());
         status.put("bytesSaved", bytesSaved());
         status.put("bytesFromOrigin", origin.bytes());
         status.put("thresholdBytes", threshold.bytes(clock.millis()));
@@ -94,14 +96,12 @@ public final class ShimMonitor implements Monitor {
         status.put("knownUrls", versions.urlsInMemory());
         status.put("tableEntries", table.entries());
         status.put("activeProxies", activeProxies());
+        status.put("refusedProofs", refusedProofs.counts());
         return status;
     }
 
     private long bytesSaved() {
-        return Math.max(
-                0,
-                replies.referredBytes.sum()
-                        - traffic.tally(ShimTraffic.Outcome.PIECES).bytes());
+        return Math.max(0, replies.referredBytes.sum() - traffic.tallies.bytes(ShimTraffic.Outcome.PIECES));
     }
 
     private long activeProxies() {
@@ -117,12 +117,12 @@ public final class ShimMonitor implements Monitor {
 
     @Override
     public Map<String, Long> charted() {
-        return Map.of("sent", traffic.bytes(), "saved", bytesSaved());
+        return Map.of("sent", traffic.tallies.bytes(), "saved", bytesSaved());
     }
 
     @Override
     public void declare(Metrics metrics) {
-        metrics.responses(ShimTraffic.Outcome.class, traffic::tally);
+        traffic.tallies.declare(metrics);
         metrics.counter("replies", "SDP replies, by what they held.", "kind", Replies.Kind.class, replies::count);
         metrics.counter(
                 "referred_bytes",
@@ -141,9 +141,7 @@ public final class ShimMonitor implements Monitor {
         metrics.gauge("seal_disk_bytes", "The part of --seal-disk that has been written.", archive::usedBytes);
         metrics.gauge("table_entries", "Entries in the Proxy Table.", table::entries);
         metrics.gauge("active_proxies", "Proxies that have asked in the last hour.", this::activeProxies);
-        if (log != null) {
-            log.declare(metrics);
-        }
+        refusedProofs.declare(metrics);
     }
 
     @Override

@@ -1,26 +1,23 @@
 package sdp.server.admin;
 
-import static java.util.Objects.requireNonNull;
-
 import java.net.InetAddress;
-import java.util.Map;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 import org.jspecify.annotations.Nullable;
+import sdp.common.address.AllowList;
 import sdp.common.admin.AccessLog;
 import sdp.common.admin.LogEntry;
-import sdp.common.admin.Tally;
-import sdp.common.net.AllowList;
-import sdp.common.net.Forwarding;
-import sdp.common.net.Target;
+import sdp.common.admin.Tallies;
+import sdp.common.http.Forwarding;
+import sdp.common.http.Target;
 import sdp.common.wire.Protocol;
 
 /** Takes note of each finished exchange on the shim's public port, after its response has gone. */
 final class ShimTraffic implements RequestLog {
-    private final Map<Outcome, Tally> tallies = Tally.each(Outcome.class);
+    final Tallies<Outcome> tallies = new Tallies<>(Outcome.class);
     private final AllowList balancers;
     private final @Nullable AccessLog log;
 
@@ -44,8 +41,10 @@ final class ShimTraffic implements RequestLog {
             InetAddress client = Forwarding.client(request, balancers);
             log.add(LogEntry.of(request, response, client, () -> Target.of(request), "TCP_MISS", "HIER_DIRECT"));
         }
-        tally(outcome(request, response))
-                .add(System.nanoTime() - request.getBeginNanoTime(), Tally.bodyBytes(request, response));
+        tallies.add(
+                outcome(request, response),
+                System.nanoTime() - request.getBeginNanoTime(),
+                Tallies.bodyBytes(request, response));
     }
 
     private static Outcome outcome(Request request, Response response) {
@@ -54,13 +53,5 @@ final class ShimTraffic implements RequestLog {
         }
         HttpFields asked = request.getHeaders();
         return asked.contains(HttpHeader.RANGE) && asked.contains(Protocol.HEADER) ? Outcome.PIECES : Outcome.ORDINARY;
-    }
-
-    Tally tally(Outcome outcome) {
-        return requireNonNull(tallies.get(outcome));
-    }
-
-    long bytes() {
-        return tallies.values().stream().mapToLong(Tally::bytes).sum();
     }
 }

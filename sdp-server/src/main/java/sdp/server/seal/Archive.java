@@ -1,21 +1,21 @@
 package sdp.server.seal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import sdp.common.async.Futures;
+import sdp.common.async.Threads;
+import sdp.common.body.Scratch;
 import sdp.common.wire.ObjectKey;
 
 /**
@@ -37,10 +37,13 @@ public final class Archive implements AutoCloseable {
 
     private final long ringBytes;
     private final RingFile file;
+
+    @GuardedBy("this")
     private final ArchiveIndex index;
+
     private final AtomicInteger unwrittenBytes = new AtomicInteger();
-    private final ExecutorService thread = new ThreadPoolExecutor(
-            1, 1, 0, TimeUnit.SECONDS, new LinkedBlockingQueue<>(MAX_WAITING_TASKS), Archive::newThread);
+    private final ExecutorService thread = Threads.pool("shim-archive", 1, MAX_WAITING_TASKS);
+    /** Owned by the archive's thread. */
     private boolean warned;
 
     record Found(ObjectKey key, long position, ByteBuffer bytes) {}
@@ -53,12 +56,6 @@ public final class Archive implements AutoCloseable {
         this.ringBytes = ringBytes;
         file = new RingFile(opener, ringBytes);
         index = new ArchiveIndex(ringBytes);
-    }
-
-    private static Thread newThread(Runnable task) {
-        Thread thread = new Thread(task, "shim-archive");
-        thread.setDaemon(true);
-        return thread;
     }
 
     /** Adds a record for a key that has none, unless the disk is too far behind. */
@@ -112,15 +109,16 @@ public final class Archive implements AutoCloseable {
 
     /** Positions are taken as a task is queued: so their writes come before it, and any that reuse them after. */
     private synchronized CompletableFuture<Boolean> visitFrom(int firstSlot, Consumer<Found> visitor) {
-        int end = Math.min(index.slots(), firstSlot + SLOTS_PER_TURN);
+        int slots = index.slots();
+        int end = Math.min(slots, firstSlot + SLOTS_PER_TURN);
         long[] positions =
-                IntStream.range(firstSlot, end).mapToLong(index::positionAt).toArray();
+                IntStream.range(firstSlot, end).mapToLong(this::positionAt).toArray();
         return CompletableFuture.supplyAsync(
                 () -> {
                     for (int i = 0; i < positions.length; i++) {
                         visit(firstSlot + i, positions[i], visitor);
                     }
-                    return end < index.slots();
+                    return end < slots;
                 },
                 thread);
     }
@@ -130,6 +128,10 @@ public final class Archive implements AutoCloseable {
         if (position != ArchiveIndex.NOWHERE) {
             readAt(position).ifPresentOrElse(visitor, () -> forgetSlot(slot, position));
         }
+    }
+
+    private synchronized long positionAt(int slot) {
+        return index.positionAt(slot);
     }
 
     private synchronized void forgetSlot(int slot, long position) {

@@ -2,6 +2,8 @@ package sdp.server.seal;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.io.EOFException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.ArrayList;
@@ -9,16 +11,17 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
+import sdp.common.base.Sha256;
 import sdp.common.body.Buffers;
+import sdp.common.body.Pace;
 import sdp.common.body.Spool;
 import sdp.common.body.Streams;
-import sdp.common.net.Reply;
+import sdp.common.transport.out.Reply;
 import sdp.common.wire.PieceHashes;
 import sdp.common.wire.Pieces;
-import sdp.common.wire.SealedHead;
-import sdp.common.wire.Sha256;
 import sdp.server.table.TrialRation;
 
 /**
@@ -27,29 +30,41 @@ import sdp.server.table.TrialRation;
  */
 public final class Intake {
 
+    private static final long RANGE_PATIENCE_MILLIS = 2000;
+
     private final Bodies.@Nullable Held body;
     private final PieceHashes hashes;
     private final AtomicInteger followers = new AtomicInteger();
     private final CompletableFuture<Boolean> done = new CompletableFuture<>();
     private final TrialRation trials = new TrialRation();
     private volatile @Nullable Running running;
+    private volatile boolean originIgnoresConditions;
+    private volatile boolean originIgnoresRanges;
+
+    @GuardedBy("this")
+    private @Nullable Patchwork parts;
 
     /** What is needed only until the body has been read. */
-    private record Running(Reply reply, MessageDigest piece) {}
+    private record Running(Reply reply, MessageDigest piece, Pace pace) {}
 
-    Intake(Reply reply, SealedHead head, Bodies bodies) {
-
-        body = bodies.begin(head.declaredSize());
-        hashes = new PieceHashes(head.pieceSize(), head.declaredSize());
-        running = new Running(reply, Sha256.newDigest());
+    Intake(Reply reply, long declaredSize, int pieceSize, Bodies bodies) {
+        body = bodies.begin(declaredSize);
+        hashes = new PieceHashes(pieceSize, declaredSize);
+        running = new Running(reply, Sha256.newDigest(), new Pace(body.spool()));
         body.spool().whenUnread(this::stopIfUnwanted);
     }
 
-    /** A reading that ended long ago, and whose body is gone. */
-    Intake(PieceHashes hashes) {
+    /** A reading whose bytes are not here: one that ended long ago, or that was made, or will be made, in parts. */
+    Intake(PieceHashes hashes, @Nullable Patchwork parts) {
         this.hashes = hashes;
+        this.parts = parts;
         body = null;
-        done.complete(true);
+        hashes.end();
+        if (hashes.isComplete()) {
+            done.complete(true);
+        } else {
+            done.completeExceptionally(new EOFException("the body has not been read from its start"));
+        }
     }
 
     /** Begins to read. Call it once the first asker has taken its reader. */
@@ -101,8 +116,16 @@ public final class Intake {
         running = null;
         done.completeExceptionally(cause);
         hashes.end();
-        spool().fail(cause);
-        spool().release();
+        if (hashes.count() == 0 || hashes.size() < 0) {
+            spool().fail(cause);
+            spool().release();
+            return;
+        }
+        // The pieces that came are good. Readers find the body short, and that there is no seal.
+        Futures.always(spool().flushed(), () -> {
+            spool().finish();
+            requireNonNull(body).keep();
+        });
     }
 
     private Spool spool() {
@@ -139,8 +162,57 @@ public final class Intake {
         return body == null ? null : body.tryRead(from, to);
     }
 
+    /** Whether a new reader could have the whole body. */
     public boolean isHeld() {
+        return keepsBytes() && !isBroken();
+    }
+
+    /** Whether a new reader could have all that has been read. */
+    boolean keepsBytes() {
         return body != null && spool().isWhole();
+    }
+
+    /** Whether it has ended short of the body's end. */
+    public boolean isBroken() {
+        return done.isCompletedExceptionally();
+    }
+
+    /** Whether some of the body has been handed out or read other than as a whole. */
+    public boolean isInParts() {
+        return parts() != null || (isBroken() && hashes.count() > 0);
+    }
+
+    public synchronized @Nullable Patchwork parts() {
+        return parts;
+    }
+
+    synchronized Patchwork makeParts(Bodies bodies) {
+        if (parts == null) {
+            parts = new Patchwork(this, bodies);
+        }
+        return parts;
+    }
+
+    /** Done when a piece has been read, or at once if the reading will not soon come to it. */
+    public CompletableFuture<Void> awaitIfNear(int index, Scheduler scheduler) {
+        Running run = running;
+        if (run == null) {
+            return Futures.done();
+        }
+        Runnable unfollow = follow();
+        return run.pace()
+                .reaches(hashes.range(index).to(), RANGE_PATIENCE_MILLIS, scheduler)
+                .thenCompose(reached -> reached ? hashes.awaitHash(index) : Futures.done())
+                .whenComplete((ended, error) -> unfollow.run());
+    }
+
+    /** Whether this reading began as the answer to a range, and is still under way. */
+    public boolean isOnlyWayToRanges() {
+        return originIgnoresRanges && !done.isDone();
+    }
+
+    public void noteIgnoredRange() {
+        originIgnoresRanges = true;
     }
 
     /** Whether a slow reader is delaying the hashes, which happens only when the body does not fit the spool. */
@@ -151,5 +223,14 @@ public final class Intake {
     /** Rations trials of the origin's speed, so that a crowd's trials do not add up to another copy. */
     public boolean grantTrial(long now) {
         return trials.grant(now);
+    }
+
+    /** Whether the origin has answered a conditional request for this body by sending it again. */
+    public boolean originIgnoresConditions() {
+        return originIgnoresConditions;
+    }
+
+    public void noteIgnoredConditions() {
+        originIgnoresConditions = true;
     }
 }

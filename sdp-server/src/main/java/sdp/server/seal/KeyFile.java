@@ -1,8 +1,7 @@
 package sdp.server.seal;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import java.io.IOException;
+import java.nio.file.AccessMode;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,10 +12,8 @@ import java.security.KeyPair;
 import java.security.PrivateKey;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
-import java.util.Base64;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
+import sdp.common.tls.Pem;
 import sdp.common.wire.Seal;
 
 /** The shim's Ed25519 key pair, as a PEM private key followed by its public key, made on first use. */
@@ -31,12 +28,14 @@ public final class KeyFile {
             if (!Files.exists(file)) {
                 create(file);
             }
-            return parse(Files.readString(file, ISO_8859_1));
+            // A key that cannot be read must not be called damaged, which would have it removed.
+            file.getFileSystem().provider().checkAccess(file, AccessMode.READ);
+            return parse(file);
         } catch (FileAlreadyExistsException e) {
             throw new UserError("--state-dir " + stateDir + " is not a folder", e);
         } catch (IOException e) {
             throw new UserError("cannot keep the signing key in " + stateDir + ": " + e, e);
-        } catch (GeneralSecurityException | IllegalArgumentException e) {
+        } catch (GeneralSecurityException | UserError e) {
             throw new UserError(
                     file + " is not an Ed25519 key pair (" + e.getMessage() + "); remove it to make a new one", e);
         }
@@ -48,8 +47,8 @@ public final class KeyFile {
         // A temporary file is readable by its owner alone.
         Path draft = Files.createTempFile(folder, "key", ".tmp");
         try {
-            String text = pem("PRIVATE KEY", keys.getPrivate().getEncoded())
-                    + pem("PUBLIC KEY", keys.getPublic().getEncoded());
+            String text = Pem.encode("PRIVATE KEY", keys.getPrivate().getEncoded())
+                    + Pem.encode("PUBLIC KEY", keys.getPublic().getEncoded());
             Files.writeString(draft, text, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
             publish(draft, file);
         } finally {
@@ -68,27 +67,17 @@ public final class KeyFile {
         }
     }
 
-    private static String pem(String label, byte[] der) {
-        return "-----BEGIN %s-----\n%s\n-----END %s-----\n"
-                .formatted(label, Base64.getEncoder().encodeToString(der), label);
-    }
-
-    private static KeyPair parse(String text) throws GeneralSecurityException {
+    private static KeyPair parse(Path file) throws GeneralSecurityException {
         KeyFactory factory = KeyFactory.getInstance("Ed25519");
-        PrivateKey secret = factory.generatePrivate(new PKCS8EncodedKeySpec(block(text, "PRIVATE KEY")));
-        KeyPair keys = new KeyPair(factory.generatePublic(new X509EncodedKeySpec(block(text, "PUBLIC KEY"))), secret);
+        PrivateKey secret = factory.generatePrivate(new PKCS8EncodedKeySpec(block(file, "PRIVATE KEY")));
+        KeyPair keys = new KeyPair(factory.generatePublic(new X509EncodedKeySpec(block(file, "PUBLIC KEY"))), secret);
         if (!Seal.worksWith(keys)) {
             throw new GeneralSecurityException("its two keys do not belong together");
         }
         return keys;
     }
 
-    private static byte[] block(String text, String label) throws GeneralSecurityException {
-        Matcher block =
-                Pattern.compile("-----BEGIN " + label + "-----([^-]*)-----END").matcher(text);
-        if (!block.find()) {
-            throw new GeneralSecurityException("it has no " + label + " block");
-        }
-        return Base64.getMimeDecoder().decode(block.group(1));
+    private static byte[] block(Path file, String label) {
+        return Pem.blocks(file, label).get(0).getContent();
     }
 }

@@ -14,8 +14,11 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.eclipse.jetty.http.HttpField;
+import org.jspecify.annotations.Nullable;
+import sdp.common.async.Futures;
+import sdp.common.base.Sha256;
 import sdp.common.wire.ObjectKey;
-import sdp.common.wire.Sha256;
+import sdp.server.journal.Journal;
 
 /**
  * The versions of each URL, newest first: those in demand in memory, and the rest in the {@link Archive}. A URL's
@@ -32,6 +35,9 @@ final class KnownUrls {
     /** The tests of purges under way. What they cover stays in the archive, where they will find it. */
     private final Collection<Predicate<String>> purges = new CopyOnWriteArrayList<>();
 
+    /** Null unless seals are to outlast the process. It too is altered under the URL's lock. */
+    private volatile @Nullable Journal journal;
+
     KnownUrls(long memoryBytes, Archive archive) {
         this.archive = archive;
         memory = Caffeine.newBuilder()
@@ -46,9 +52,11 @@ final class KnownUrls {
     private static int weight(List<Version> all) {
         int weight = 0;
         for (Version version : all) {
-            if (!version.isSealed()) {
+            if (!version.seal().isDone()) {
                 return 0;
             }
+            Patchwork parts = version.intake().parts();
+            weight += parts == null ? 0 : parts.weight();
             weight += BYTES_PER_VERSION + version.url().length();
             weight += version.intake().hashes().count() * 2 * Sha256.BYTES;
             for (HttpField field : version.response().headers()) {
@@ -61,6 +69,38 @@ final class KnownUrls {
     private void putAway(ObjectKey key, List<Version> all) {
         if (!archive.has(key) && all.stream().allMatch(Version::isSealed)) {
             archive.add(key, PackedVersions.pack(all));
+        }
+    }
+
+    /** Takes back what an earlier run left in a journal, and from now on keeps it up to date. */
+    void keepIn(Journal kept, Consumer<String> onUrl) {
+        kept.replay((key, packed) -> {
+            // The times that were packed are on another process's clock.
+            long now = System.nanoTime();
+            memory.put(key, PackedVersions.unpack(packed, earlier -> now));
+            onUrl.accept(PackedVersions.url(packed));
+        });
+        journal = kept;
+    }
+
+    private List<Version> journalled(ObjectKey key, List<Version> all) {
+        Journal kept = journal;
+        if (kept != null) {
+            List<Version> sealed = all.stream().filter(Version::isSealed).toList();
+            if (sealed.isEmpty()) {
+                kept.remove(key);
+            } else {
+                kept.put(key, PackedVersions.pack(sealed));
+            }
+        }
+        return all;
+    }
+
+    /** Keeps a URL's versions from the next run, which would not know that they are in doubt. */
+    void withhold(ObjectKey key) {
+        Journal kept = journal;
+        if (kept != null) {
+            kept.remove(key);
         }
     }
 
@@ -100,13 +140,13 @@ final class KnownUrls {
     void change(ObjectKey key, UnaryOperator<List<Version>> change) {
         memory.asMap().compute(key, (same, all) -> {
             archive.remove(key);
-            List<Version> changed = change.apply(Objects.requireNonNullElse(all, List.of()));
+            List<Version> changed = journalled(key, change.apply(Objects.requireNonNullElse(all, List.of())));
             return changed.isEmpty() ? null : changed;
         });
     }
 
     void reweigh(ObjectKey key) {
-        memory.asMap().computeIfPresent(key, (same, all) -> all);
+        memory.asMap().computeIfPresent(key, this::journalled);
     }
 
     /** Has {@code forget} remove every URL that passes a test, given its versions. */
@@ -115,11 +155,15 @@ final class KnownUrls {
         memory.asMap().values().stream()
                 .filter(all -> covers.test(all.get(0).url()))
                 .forEach(forget);
+        Journal kept = journal;
+        CompletableFuture<Void> unjournalled =
+                kept == null ? Futures.done() : kept.removeIf(packed -> covers.test(PackedVersions.url(packed)));
         return archive.forEach(found -> {
                     if (covers.test(PackedVersions.url(found.bytes())) && archive.stillHas(found)) {
                         forget.accept(PackedVersions.unpack(found.bytes()));
                     }
                 })
+                .thenCompose(done -> unjournalled)
                 .whenComplete((done, failure) -> purges.remove(covers));
     }
 

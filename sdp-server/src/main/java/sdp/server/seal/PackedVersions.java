@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongUnaryOperator;
 import sdp.common.body.Buffers;
 import sdp.common.wire.Seal;
 
@@ -29,13 +30,17 @@ final class PackedVersions {
     }
 
     static List<Version> unpack(ByteBuffer packed) {
+        return unpack(packed, LongUnaryOperator.identity());
+    }
+
+    static List<Version> unpack(ByteBuffer packed, LongUnaryOperator onThisClock) {
         ByteBuffer input = packed.slice();
         String url = takeUrl(input);
         List<Version> versions = new ArrayList<>(1);
         while (input.hasRemaining()) {
             int id = input.getInt();
-            long requestedAtNanos = input.getLong();
-            versions.add(Version.sealed(url, Seal.decode(input), id, requestedAtNanos));
+            long requestedAtNanos = onThisClock.applyAsLong(input.getLong());
+            versions.add(new Version(url, Seal.decode(input), id, requestedAtNanos));
         }
         return versions;
     }

@@ -6,6 +6,7 @@ import java.nio.channels.FileChannel;
 import java.util.zip.CRC32C;
 import org.eclipse.jetty.util.IO;
 import org.jspecify.annotations.Nullable;
+import sdp.common.body.Scratch;
 
 /** The {@link Archive}'s file, made at the first write. Its methods block, and are for one thread. */
 final class RingFile implements AutoCloseable {

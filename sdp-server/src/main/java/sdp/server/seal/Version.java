@@ -1,14 +1,17 @@
 package sdp.server.seal;
 
 import java.nio.ByteBuffer;
-import java.security.KeyPair;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
-import sdp.common.async.Futures;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import sdp.common.caching.PartialContent;
 import sdp.common.caching.StoredResponse;
+import sdp.common.caching.Validation;
 import sdp.common.wire.PieceHashes;
+import sdp.common.wire.Pieces;
 import sdp.common.wire.Seal;
 import sdp.common.wire.SealedHead;
 
@@ -16,26 +19,34 @@ import sdp.common.wire.SealedHead;
 public final class Version {
     private final String url;
     private final SealedHead head;
+    private final ByteBuffer signedHead;
     private final Intake intake;
     private final int id;
     private final long requestedAtNanos;
-    private final CompletableFuture<Optional<Seal>> seal = new CompletableFuture<>();
+    private final CompletableFuture<Optional<Seal>> seal;
 
-    Version(String url, SealedHead head, Intake intake, int id, long requestedAtNanos) {
+    /** A version that is signed as soon as its body has been read. */
+    Version(String url, SealedHead head, Intake intake, int id, long requestedAtNanos, Signer signer) {
         this.url = url;
         this.head = head;
         this.intake = intake;
         this.id = id;
         this.requestedAtNanos = requestedAtNanos;
+        signedHead = signer.encode(head);
+        seal = signer.signWhenRead(signedHead, intake);
     }
 
     /** A version of which only the seal is left. */
-    static Version sealed(String url, Seal seal, int id, long requestedAtNanos) {
-        PieceHashes hashes = new PieceHashes(seal.pieceSize(), seal.size());
-        hashes.finish(seal.hashes(), seal.size());
-        Version version = new Version(url, seal.readHead(), new Intake(hashes), id, requestedAtNanos);
-        version.seal.complete(Optional.of(seal));
-        return version;
+    Version(String url, Seal left, int id, long requestedAtNanos) {
+        this.url = url;
+        this.id = id;
+        this.requestedAtNanos = requestedAtNanos;
+        SealedHead marked = left.readHead();
+        signedHead = marked.encode();
+        head = new SealedHead(
+                marked.key(), marked.variant(), marked.onLocalClock(0), marked.declaredSize(), marked.pieceSize());
+        intake = new Intake(PieceHashes.of(left), null);
+        seal = CompletableFuture.completedFuture(Optional.of(left));
     }
 
     public String url() {
@@ -44,6 +55,11 @@ public final class Version {
 
     public SealedHead head() {
         return head;
+    }
+
+    /** The payload of the head frame. */
+    public ByteBuffer signedHead() {
+        return signedHead.slice();
     }
 
     public StoredResponse response() {
@@ -93,14 +109,26 @@ public final class Version {
         return seal.isDone() && !seal.isCompletedExceptionally() && seal.join().isPresent();
     }
 
-    void signWhenRead(KeyPair keys, Executor signer) {
-        PieceHashes hashes = intake.hashes();
-        CompletableFuture<Optional<Seal>> signed = intake.done()
-                .thenApplyAsync(
-                        sealable -> sealable
-                                ? Optional.of(Seal.sign(head.encode(), hashes.from(0), hashes.size(), keys))
-                                : Optional.empty(),
-                        signer);
-        Futures.then(signed, seal::complete, seal::completeExceptionally);
+    /** Whether it can be read and handed out a few pieces at a time. */
+    public boolean canJoin() {
+        return Pieces.canJoin(response(), intake.hashes().size());
+    }
+
+    /** Whether an answer's bytes are of this very body. */
+    public boolean joins(StoredResponse answer, long size) {
+        return canJoin()
+                && answer.status() == HttpStatus.OK_200
+                && PartialContent.joins(response(), intake.hashes().size(), answer, size);
+    }
+
+    /** Whether an answer, whose body is not to be read, is this version again as far as its head tells. */
+    public boolean isRepeatedBy(StoredResponse answer, long size) {
+        long known = intake.hashes().size();
+        return Validation.isSameVersion(answer, response())
+                && (size < 0 || known < 0 || size == known)
+                && Stream.of(HttpHeader.VARY, HttpHeader.CONTENT_TYPE, HttpHeader.CACHE_CONTROL)
+                        .allMatch(name -> answer.headers()
+                                .getValuesList(name)
+                                .equals(response().headers().getValuesList(name)));
     }
 }

@@ -1,11 +1,9 @@
 package sdp.server.seal;
 
-import java.security.KeyPair;
+import com.github.benmanes.caffeine.cache.Cache;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -14,34 +12,49 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 import sdp.common.admin.Purge;
 import sdp.common.async.Futures;
+import sdp.common.base.Caches;
+import sdp.common.caching.PartialContent;
+import sdp.common.caching.References;
 import sdp.common.caching.StoredResponse;
-import sdp.common.net.Reply;
+import sdp.common.caching.Supersession;
+import sdp.common.caching.Variants;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.transport.out.Reply;
 import sdp.common.wire.ObjectKey;
+import sdp.common.wire.PieceHashes;
 import sdp.common.wire.Pieces;
 import sdp.common.wire.SealedHead;
 import sdp.common.wire.SiteKey;
+import sdp.server.journal.Journal;
 
 /** The latest version of each variant of each URL that the shim has read, within budgets of memory and disk. */
 public final class Versions {
     private static final int MAX_VARIANTS = 16;
 
-    private final AtomicIntegerArray writes = new AtomicIntegerArray(1 << 16);
+    private static final int MAX_SITES = 4096;
+
+    private final Upsets upsets = new Upsets();
+    private final Cache<Site, Boolean> sites = Caches.of(MAX_SITES).build();
     private final KnownUrls known;
     private final Bodies bodies;
-    private final KeyPair keys;
-    private final SiteKey siteKey;
-    private final Executor signer;
+    private final Signer signer;
 
-    public Versions(long memoryBytes, Archive archive, Bodies bodies, KeyPair keys, Executor signer) {
+    private volatile Consumer<ObjectKey> onInvalidated = key -> {};
+
+    public Versions(long memoryBytes, Archive archive, Bodies bodies, Signer signer) {
         this.bodies = bodies;
-        this.keys = keys;
         this.signer = signer;
-        siteKey = SiteKey.of(keys.getPublic());
         known = new KnownUrls(memoryBytes, archive);
     }
 
+    /** Takes back the seals that an earlier run left in a journal, and keeps this run's there. Call it before any other. */
+    public void keepIn(Journal journal) {
+        known.keepIn(journal, url -> sites.put(Site.parse(References.siteOf(url)), true));
+    }
+
     public SiteKey siteKey() {
-        return siteKey;
+        return signer.siteKey();
     }
 
     /** A URL's versions, current or not, newest first. Done at once unless they have to be read from the disk. */
@@ -56,12 +69,14 @@ public final class Versions {
 
     /** The one of a URL's versions that a request selects. */
     public static @Nullable Version select(List<Version> all, HttpFields request) {
+        Version best = null;
         for (Version version : all) {
-            if (version.isSelectedBy(request)) {
-                return version;
+            if (version.isSelectedBy(request)
+                    && (best == null || Variants.isPreferred(version.response(), best.response()))) {
+                best = version;
             }
         }
-        return null;
+        return best;
     }
 
     /** Whether a response can be put in a seal at all. */
@@ -70,36 +85,100 @@ public final class Versions {
     }
 
     /** Adds the version that a reply brings. The caller starts its intake. */
-    public Version read(String url, VariantKey name, StoredResponse response, Reply reply, long requestedAtNanos) {
+    public Version read(Target name, HttpFields request, StoredResponse response, Reply reply, long requestedAtNanos) {
         long size = reply.headers().getLongField(HttpHeader.CONTENT_LENGTH);
-        SealedHead head = new SealedHead(name.key(), name.variant(), response, size, Pieces.sizeFor(size));
+        return add(name, request, response, new Intake(reply, size, Pieces.sizeFor(size), bodies), requestedAtNanos);
+    }
+
+    /** Adds a version that will be read in ranges. */
+    public Version open(
+            Target name, HttpFields request, PartialContent first, long preferredPieceSize, long requestedAtNanos) {
+        Intake unread =
+                new Intake(new PieceHashes(Pieces.sizeForRanges(first.size(), preferredPieceSize), first.size()), null);
+        unread.makeParts(bodies);
+        return add(name, request, first.head(), unread, requestedAtNanos);
+    }
+
+    public Patchwork partsOf(Version version) {
+        Patchwork parts = version.intake().parts();
+        if (parts == null) {
+            parts = version.intake().makeParts(bodies);
+            known.reweigh(version.head().key());
+        }
+        return parts;
+    }
+
+    /** The same version, but to be signed, if ranges have by now brought the hash of every piece. */
+    public Version completed(Version version) {
+        Patchwork parts = version.intake().isBroken() ? version.intake().parts() : null;
+        Intake whole = parts == null ? null : parts.completed();
+        if (whole == null) {
+            return version;
+        }
+        ObjectKey key = version.head().key();
+        Version signed =
+                new Version(version.url(), version.head(), whole, version.id(), version.requestedAtNanos(), signer);
+        known.change(
+                key,
+                all -> all.stream()
+                        .map(each -> each.equals(version) ? signed : each)
+                        .toList());
+        Futures.always(signed.seal(), () -> known.reweigh(key));
+        return signed;
+    }
+
+    private Version add(
+            Target name, HttpFields request, StoredResponse response, Intake intake, long requestedAtNanos) {
+        long size = intake.hashes().size();
+        SealedHead head = new SealedHead(
+                ObjectKey.of(name.url()),
+                response.variantFor(request),
+                response,
+                size,
+                intake.hashes().pieceSize());
+        sites.put(name.site(), true);
         String validator = response.headers().get(HttpHeader.ETAG) + " "
                 + response.headers().get(HttpHeader.LAST_MODIFIED);
         String identity = response.hasValidator() ? validator + " " + size : Long.toString(requestedAtNanos);
         int id = (int) (ObjectKey.of(identity).high() >>> Integer.SIZE);
-        return put(new Version(url, head, new Intake(reply, head, bodies), id, requestedAtNanos));
+        return put(new Version(name.url(), head, intake, id, requestedAtNanos, signer), request);
     }
 
     /** Replaces a version's head with one that the origin has just confirmed. */
-    public Version revalidated(Version old, StoredResponse response, String variant, long requestedAtNanos) {
+    public Version renew(Version old, HttpFields request, StoredResponse response, long requestedAtNanos) {
         SealedHead head = old.head();
-        SealedHead updated = new SealedHead(head.key(), variant, response, head.declaredSize(), head.pieceSize());
-        return put(new Version(old.url(), updated, old.intake(), old.id(), requestedAtNanos));
+        SealedHead updated = new SealedHead(
+                head.key(), response.variantFor(request), response, head.declaredSize(), head.pieceSize());
+        return put(new Version(old.url(), updated, old.intake(), old.id(), requestedAtNanos, signer), request);
     }
 
-    private Version put(Version version) {
+    /** Puts a version in place of those that its request selects, unless the origin was asked for one of them later. */
+    private Version put(Version version, HttpFields request) {
         ObjectKey key = version.head().key();
-        known.change(
-                key,
-                others -> Stream.concat(
-                                Stream.of(version),
-                                others.stream().filter(other -> !other.name().equals(version.name())))
-                        .limit(MAX_VARIANTS)
-                        .toList());
+        known.change(key, others -> {
+            Version rival = select(others, request);
+            if (rival != null && rival.wasValidatedAfter(version.requestedAtNanos())) {
+                if (rival.id() != version.id()) {
+                    // The answers crossed, so either may be the newer.
+                    upsets.doubt(key);
+                }
+                return others;
+            }
+            return Stream.concat(
+                            Stream.of(version),
+                            others.stream()
+                                    .filter(other -> !other.isSelectedBy(request)
+                                            && !other.name().equals(version.name())))
+                    .limit(MAX_VARIANTS)
+                    .toList();
+        });
         Intake intake = version.intake();
-        Futures.then(intake.done(), sealable -> keepIf(sealable, key, intake), error -> keepIf(false, key, intake));
-        Futures.then(version.seal(), seal -> known.reweigh(key), error -> keepIf(false, key, intake));
-        version.signWhenRead(keys, signer);
+        Runnable failed = () -> keepIf(version.canJoin() && intake.isInParts(), key, intake);
+        Futures.then(intake.done(), sealable -> keepIf(sealable, key, intake), error -> failed.run());
+        Futures.then(version.seal(), seal -> known.reweigh(key), error -> {
+            failed.run();
+            known.reweigh(key);
+        });
         return version;
     }
 
@@ -111,20 +190,50 @@ public final class Versions {
 
     /** Forgets a URL that a write has changed. */
     public void invalidate(ObjectKey key) {
-        writes.incrementAndGet(stripe(key));
+        upsets.written(key);
         removeIf(key, version -> true);
+        onInvalidated.accept(key);
+    }
+
+    /** Has a listener told of each URL that is written to or purged. */
+    public void onInvalidated(Consumer<ObjectKey> listener) {
+        onInvalidated = listener;
     }
 
     /** Changes with each write to a URL, and now and then with one to another, so a fetch can tell if it was overtaken. */
-    public int writeStamp(ObjectKey key) {
-        return writes.get(stripe(key));
+    public long writeStamp(ObjectKey key) {
+        return upsets.writeStamp(key);
     }
 
-    private int stripe(ObjectKey key) {
-        return Math.floorMod(key.low(), writes.length());
+    /** From now on, a URL's versions go to nobody until the origin has confirmed them. Their holders stay listed. */
+    public void doubt(ObjectKey key) {
+        upsets.doubt(key);
+        known.withhold(key);
     }
 
-    public void removeIf(ObjectKey key, Predicate<Version> unwanted) {
+    public boolean isDoubted(Version version) {
+        return upsets.isDoubtedSince(version.head().key(), version.requestedAtNanos());
+    }
+
+    /** Doubts a URL if an answer that went past the shim's seals differs from the version that its request selects. */
+    public void compare(ObjectKey key, HttpFields request, int status, HttpFields headers) {
+        CompletableFuture<List<Version>> held = known.find(key);
+        if (held.isDone() && held.join().isEmpty()) {
+            return;
+        }
+        StoredResponse answer = new StoredResponse(status, headers, System.currentTimeMillis());
+        Futures.then(
+                held,
+                all -> {
+                    Version version = select(all, request);
+                    if (version != null && Supersession.contradicts(answer, version.response())) {
+                        doubt(key);
+                    }
+                },
+                error -> doubt(key));
+    }
+
+    private void removeIf(ObjectKey key, Predicate<Version> unwanted) {
         known.change(key, all -> all.stream().filter(unwanted.negate()).toList());
     }
 
@@ -134,8 +243,11 @@ public final class Versions {
             invalidate(version.head().key());
             forgotten.accept(version);
         });
-        if (purge.site() == null || purge.prefix()) {
-            return known.purge(purge::covers, forget);
+        // Nothing was sealed under a mirror's name, but its paths are this site's.
+        boolean named = purge.site() != null && sites.getIfPresent(purge.site()) != null;
+        if (!named || purge.prefix()) {
+            upsets.allWritten();
+            return known.purge((named ? purge : new Purge(null, purge.path(), purge.prefix()))::covers, forget);
         }
         ObjectKey key = ObjectKey.of(purge.site() + purge.path());
         return known.find(key).thenAccept(all -> {

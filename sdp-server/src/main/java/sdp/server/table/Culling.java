@@ -9,10 +9,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
-import sdp.common.net.AddressClass;
+import sdp.common.address.AddressClass;
+import sdp.common.address.Neighbourhood;
+import sdp.common.wire.Pieces;
+import sdp.common.wire.Protocol;
 
 /** Chooses which holders go on a Proxy List (Dykes 1998, section 7.3, step 4). */
 public final class Culling {
+    private static final int SHORT_LIST = 8;
+
     private Culling() {}
 
     /**
@@ -32,6 +37,19 @@ public final class Culling {
         List<InetSocketAddress> list = new ArrayList<>();
         byDistance.values().forEach(group -> list.addAll(sample(group, most - list.size(), random)));
         return list;
+    }
+
+    /** How many to list. One that reads news asks few peers, and for a single piece it has no use for a long list. */
+    public static int lengthFor(long size, boolean readsNews) {
+        return readsNews && size >= 0 && size <= Pieces.SINGLE_BYTES ? SHORT_LIST : Protocol.MAX_LISTED_PROXIES;
+    }
+
+    /** Whether every holder is outside the asker's neighbourhood. */
+    public static boolean areAllFar(List<ProxyTable.Holder> holders, InetAddress asker) {
+        Neighbourhood own = Neighbourhood.of(asker);
+        return holders.stream()
+                .noneMatch(
+                        holder -> Neighbourhood.of(holder.proxy().getAddress()).equals(own));
     }
 
     /** Whether an asker could use a holder's address: loopback and private addresses mean nothing from outside. */

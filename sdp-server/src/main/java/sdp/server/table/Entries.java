@@ -2,8 +2,8 @@ package sdp.server.table;
 
 import static java.util.Objects.requireNonNull;
 
-import java.net.InetSocketAddress;
 import java.util.Arrays;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +23,7 @@ final class Entries {
     private long[] objects = new long[1];
     private int[] versions = new int[1];
     private long[] times = new long[1];
-    private @Nullable InetSocketAddress[] proxies = new InetSocketAddress[1];
+    private @Nullable Member[] proxies = new Member[1];
     private int[] older = new int[1];
     private int[] newer = new int[1];
 
@@ -43,7 +43,7 @@ final class Entries {
     }
 
     /** Adds an entry, in place of the oldest if there is no room. */
-    void add(long object, int version, InetSocketAddress proxy, long time) {
+    void add(long object, int version, Member proxy, long time) {
         if (most == 0) {
             return;
         }
@@ -103,11 +103,22 @@ final class Entries {
         return firstOf(objects[entry], next[entry]);
     }
 
+    /** Removes the entries that pass a test, among those of every variant of an object's URL. */
+    void removeVariants(long object, IntPredicate unwanted) {
+        for (int entry = buckets[bucket(object)]; entry != NONE; ) {
+            int following = next[entry];
+            if (((objects[entry] ^ object) & ProxyTable.URL_BITS) == 0 && unwanted.test(entry)) {
+                remove(entry);
+            }
+            entry = following;
+        }
+    }
+
     int version(int entry) {
         return versions[entry];
     }
 
-    InetSocketAddress proxy(int entry) {
+    Member proxy(int entry) {
         return requireNonNull(proxies[entry]);
     }
 
@@ -124,7 +135,8 @@ final class Entries {
     }
 
     private int bucket(long object) {
-        long mixed = (object * 0x9E3779B97F4A7C15L) >>> 32;
+        // The variants of a URL share a bucket.
+        long mixed = ((object & ProxyTable.URL_BITS) * 0x9E3779B97F4A7C15L) >>> 32;
         return (int) ((mixed * buckets.length) >>> 32);
     }
 

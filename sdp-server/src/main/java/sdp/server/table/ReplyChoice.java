@@ -4,20 +4,24 @@ package sdp.server.table;
 public enum ReplyChoice {
     OBJECT,
     LIST,
-    /** A page, and a list for what it embeds. */
+    /** The object, and a list for what may follow it, such as what a page embeds. */
     BOTH;
 
-    /** A page is worth more than other objects, since nothing else can start without it; but not without bound. */
-    private static final int PAGE_ALLOWANCE = 16;
+    private static final int ALLOWANCE = 16;
 
-    /** Decides for an object whose size is -1 when it is not yet known. */
-    public static ReplyChoice of(boolean hasHolders, boolean html, long size, long threshold) {
+    /**
+     * Decides for an object whose size is -1 when it is not yet known.
+     *
+     * @param detourIsDear whether the asker would lose much by going to peers: for a page, since nothing else can start
+     *     without it, or because they are far away. The threshold is then higher, but not without bound.
+     */
+    public static ReplyChoice of(boolean hasHolders, boolean detourIsDear, long size, long threshold) {
         if (!hasHolders) {
             return OBJECT;
         }
-        if (size < 0 || size >= (html ? PAGE_ALLOWANCE * threshold : threshold)) {
+        if (size < 0 || size >= (detourIsDear ? ALLOWANCE * threshold : threshold)) {
             return LIST;
         }
-        return html ? BOTH : OBJECT;
+        return detourIsDear ? BOTH : OBJECT;
     }
 }

@@ -1,51 +1,47 @@
 package sdp.server.table;
 
 import java.net.InetSocketAddress;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import sdp.common.wire.Keeper;
+import sdp.common.wire.OwnNews;
 
-/** The proxies that have asked lately, and which of them others could not reach. Not thread-safe. */
+/** The present incarnations of the proxies that have asked lately. Not thread-safe. */
 final class Roster {
     private static final int MAX_PROXIES = 65_536;
-    private static final long FIRST_SUSPENSION_MILLIS = 2000;
-    private static final int STRIKES_WHEN_GONE = 6;
 
-    private final LinkedHashMap<InetSocketAddress, InetSocketAddress> members = new LinkedHashMap<>();
+    private final long cacheLife;
+    private final Map<InetSocketAddress, Member> members = new LinkedHashMap<>();
 
-    /** Kept apart because it is small, and every holder of an object is looked up in it for every asker. */
-    private final Map<InetSocketAddress, Trouble> troubles = new HashMap<>();
+    /** A proxy that has just asked, and whether it has lost its cache since it last did. */
+    record Caller(Member member, boolean restarted) {}
 
-    private record Trouble(int strikes, long suspendedUntil) {}
+    Roster(long cacheLife) {
+        this.cacheLife = cacheLife;
+    }
 
-    /** Clears a proxy's record, and gives the one instance of its address that all its entries share. */
-    InetSocketAddress heardFrom(InetSocketAddress proxy) {
-        InetSocketAddress address = Objects.requireNonNullElse(members.remove(proxy), proxy);
-        members.put(address, address);
-        // A proxy behind a firewall keeps asking, so asking does not cut a suspension short.
-        troubles.computeIfPresent(address, (same, trouble) -> new Trouble(0, trouble.suspendedUntil()));
+    Caller heardFrom(InetSocketAddress proxy, OwnNews news, long now) {
+        Member known = members.remove(proxy);
+        int before = known == null ? Keeper.UNTOLD : known.keeper().incarnation();
+        boolean restarted = news.isTold() && before != Keeper.UNTOLD && before != news.incarnation();
+        if (known != null && restarted) {
+            known.supersede();
+        }
+        Member member = known == null || restarted ? new Member(proxy, cacheLife) : known;
+        member.asked(now);
+        if (news.isTold()) {
+            member.told(news);
+        }
+        members.put(member.address(), member);
         if (members.size() > MAX_PROXIES) {
-            troubles.remove(members.remove(members.keySet().iterator().next()));
+            members.remove(members.keySet().iterator().next());
         }
-        return address;
+        return new Caller(member, restarted);
     }
 
-    /** Each suspension is twice as long as the last. Reports during one are of the same outage, and count once. */
-    void unreachable(InetSocketAddress proxy, long now) {
-        if (members.containsKey(proxy) && !isSuspended(proxy, now) && !isGone(proxy)) {
-            int strikes = troubles.getOrDefault(proxy, new Trouble(0, 0)).strikes();
-            troubles.put(proxy, new Trouble(strikes + 1, now + (FIRST_SUSPENSION_MILLIS << strikes)));
-        }
-    }
-
-    boolean isSuspended(InetSocketAddress proxy, long now) {
-        Trouble trouble = troubles.get(proxy);
-        return trouble != null && now < trouble.suspendedUntil();
-    }
-
-    boolean isGone(InetSocketAddress proxy) {
-        Trouble trouble = troubles.get(proxy);
-        return trouble != null && trouble.strikes() >= STRIKES_WHEN_GONE;
+    @Nullable
+    Member find(InetSocketAddress proxy) {
+        return members.get(proxy);
     }
 }

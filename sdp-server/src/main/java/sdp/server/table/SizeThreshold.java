@@ -1,5 +1,7 @@
 package sdp.server.table;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+
 /**
  * The size under which the shim sends an object that peers also hold. It falls from its idle value, as load rises, to
  * about the size of a list (Dykes 1998, section 7.3, step 3). Load is the larger of two shares: of the uplink, over
@@ -12,8 +14,14 @@ public final class SizeThreshold {
 
     private final long idleBytes;
     private final double uplinkBytesPerSecond;
+
+    @GuardedBy("this")
     private int underWay;
+
+    @GuardedBy("this")
     private double bytesPerSecond;
+
+    @GuardedBy("this")
     private long measuredAt;
 
     public SizeThreshold(long idleBytes, double uplinkBytesPerSecond) {
@@ -40,6 +48,7 @@ public final class SizeThreshold {
         return Math.round(idleBytes - load(now) * Math.max(0, idleBytes - LIST_BYTES));
     }
 
+    @GuardedBy("this")
     private double rate(long now) {
         return bytesPerSecond * Math.exp(-Math.max(0, now - measuredAt) / MEMORY_MILLIS);
     }

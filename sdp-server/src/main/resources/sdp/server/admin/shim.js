@@ -2,6 +2,7 @@ import { chart } from "./chart.js";
 import { addresses, byId, meter, pill, tile, url } from "./dom.js";
 import { bytes, count, counted, percent, seconds, sum } from "./format.js";
 import { live, showFacts } from "./live.js";
+import { drawSites } from "./sites.js";
 import { table } from "./table.js";
 
 const SENDERS = [
@@ -49,6 +50,7 @@ function tiles({ requests, replies, bytesSaved, bytesSent, thresholdBytes, load,
 live(["status", "history", "table", "proxies"], ({ status, history, table: objects, proxies }) => {
   showFacts(status, { listening: status.listen, origin: status.origin });
   byId("tiles").replaceChildren(...tiles(status));
+  drawSites(status.sites);
   drawChart(history, { sent: status.bytesSent, saved: status.bytesSaved });
   drawTable(objects);
   drawProxies(proxies);

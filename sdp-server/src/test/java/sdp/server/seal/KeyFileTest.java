@@ -13,7 +13,7 @@ import java.util.Base64;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.common.wire.SiteKey;
 
 class KeyFileTest {

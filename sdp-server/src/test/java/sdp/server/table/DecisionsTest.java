@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 
 class DecisionsTest {
     @ParameterizedTest

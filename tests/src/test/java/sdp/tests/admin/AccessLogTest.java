@@ -13,7 +13,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.proxy.ProxyDaemon;
 import sdp.server.ShimDaemon;
 import sdp.tests.support.Answer;
@@ -77,5 +77,19 @@ class AccessLogTest extends Scenario {
         Files.createDirectory(log.getParent());
         Answer.get(proxy.clientAddress(), origin.url() + "/a");
         await().untilAsserted(() -> assertThat(log).content().hasLineCount(1));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theLogMayBeInANewCacheFolder(boolean logExists) throws Exception {
+        Path log = folder.resolve("lodging/access.log");
+        if (logExists) {
+            Files.createDirectories(log.getParent());
+            Files.createFile(log);
+        }
+        ProxyDaemon proxy = proxy("--cache-dir", log.getParent().toString(), "--access-log", log.toString());
+        Answer.get(proxy.clientAddress(), origin.url() + "/logged");
+
+        await().untilAsserted(() -> assertThat(log).content().contains("/logged"));
     }
 }

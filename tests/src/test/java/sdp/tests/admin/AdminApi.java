@@ -10,8 +10,9 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.List;
 import java.util.Map;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.tests.support.Answer;
 
 /** A daemon's JSON API. */
@@ -31,8 +32,28 @@ public record AdminApi(InetSocketAddress address) {
     }
 
     HttpResponse<String> post(String body, String... headers) throws Exception {
+        return postTo("purge", body, headers);
+    }
+
+    /** What the doctor finds of a URL, or with null of the sites in use: a line for each, with its level and its cure. */
+    public List<String> doctor(String url) throws Exception {
+        HttpResponse<String> answer = postTo(
+                "doctor",
+                JSON.writeValueAsString(url == null ? Map.of() : Map.of("url", url)),
+                "Content-Type",
+                "application/json");
+        assertThat(answer.statusCode()).as(answer.body()).isEqualTo(200);
+        return JSON.readTree(answer.body())
+                .required("findings")
+                .valueStream()
+                .map(found -> found.get("level").asText() + ": "
+                        + found.get("text").asText() + " " + found.get("cure").asText())
+                .toList();
+    }
+
+    HttpResponse<String> postTo(String route, String body, String... headers) throws Exception {
         return HTTP.send(
-                HttpRequest.newBuilder(URI.create(page() + "api/purge"))
+                HttpRequest.newBuilder(URI.create(page() + "api/" + route))
                         .headers(headers)
                         .POST(HttpRequest.BodyPublishers.ofString(body))
                         .build(),

@@ -5,10 +5,11 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Child;
 import sdp.tests.support.Daemons;
@@ -91,5 +92,58 @@ class CommandsIT extends Scenario {
                 new Child(folder, Map.of(), List.of(Outside.program("bash").toString(), "-c", press)));
         assertThat(bash.exitStatus()).isZero();
         assertThat(bash.out()).isEqualTo("--cache-size\n");
+    }
+
+    @Test
+    void aReloadSaysThatANewKeyInTheOldFileNeedsARestart() throws Exception {
+        Path key = Files.writeString(folder.resolve("mesh.key"), "the-first-key-of-this-mesh\n");
+        Files.writeString(
+                folder.resolve("sdp.yaml"),
+                "listen: 127.0.0.1:0\nadmin: 127.0.0.1:0\npeer-listen: 127.0.0.1:0\nmesh-key-file: mesh.key\n");
+        Child proxy = cleanup.add(Child.sdp(folder, "proxy", "-c", "sdp.yaml"));
+        String admin = "--admin=" + Addresses.format(proxy.address("admin"));
+        assertThat(sdp(0, "reload", admin).out()).endsWith(": reloaded\n");
+        Files.writeString(key, "the-second-key-of-this-mesh\n");
+        assertThat(sdp(0, "reload", admin).out()).endsWith("a restart is needed for mesh-key-file\n");
+    }
+
+    @Test
+    void theDoctorFindsARuleAndAReloadOrASignalRemovesIt() throws Exception {
+        String fixed = "listen: 127.0.0.1:0\nadmin: 127.0.0.1:0\npeer-listen: 127.0.0.1:0\n";
+        Path file = Files.writeString(folder.resolve("sdp.yaml"), fixed + "rules: ['/a share=false']\n");
+        Child proxy = cleanup.add(Child.sdp(folder, "proxy", "-c", "sdp.yaml", "--log-level", "debug"));
+        String admin = "--admin=" + Addresses.format(proxy.address("admin"));
+        String url = url(shim().address()) + "/a";
+        origin.file("/a", new byte[1000], ScriptedOrigin.FRESH);
+        Answer.get(proxy.address("clients"), url);
+        await().untilAsserted(() -> assertThat(proxy.err()).contains("Not shared (rule): " + url));
+
+        Child sick = sdp(1, "doctor", admin, url);
+        assertThat(sick.out())
+                .containsPattern("PROBLEM .* this proxy's rule '/a share=false' forbids it.\n +If that is not meant");
+        assertThat(sick.err()).isEqualTo("sdp doctor: 1 problem\n");
+
+        Files.writeString(file, fixed + "rules: ['/a share=never']\n");
+        assertThat(sdp(1, "reload", admin).err()).contains("nothing was reloaded: sdp.yaml:4: 'never'");
+        assertThat(new AdminApi(proxy.address("admin")).doctor(url)).anyMatch(line -> line.contains("share=false"));
+
+        Files.writeString(file, fixed + "cache-size: 1GB\n");
+        assertThat(sdp(0, "reload", admin).out())
+                .endsWith("reloaded, with new rules; a restart is needed for cache-size\n");
+        assertThat(AdminApi.JSON
+                        .readTree(sdp(0, "doctor", admin, url, "--format=json").out())
+                        .findValuesAsText("level"))
+                .contains("ok")
+                .doesNotContain("problem");
+
+        Files.writeString(file, fixed + "rules: ['/a cache=false']\n");
+        cleanup.add(new Child(
+                folder,
+                Map.of(),
+                List.of("sh", "-c", "kill -HUP " + proxy.process().pid())));
+        await().untilAsserted(() -> assertThat(
+                        Answer.get(proxy.address("clients"), url).cacheStatus())
+                .contains("bypass"));
+        assertThat(sdp(2, "doctor", admin, "example.org").err()).contains("neither a URL");
     }
 }

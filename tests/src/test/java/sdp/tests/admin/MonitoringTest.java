@@ -14,10 +14,13 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
+import sdp.server.ShimDaemon;
+import sdp.server.ShimSettings;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Child;
+import sdp.tests.support.Daemons;
 import sdp.tests.support.Outside;
 import sdp.tests.support.ScriptedOrigin;
 
@@ -119,7 +122,15 @@ class MonitoringTest extends TwoProxies {
                 .hasLineCount((int) linesWhenIdle));
 
         Set<String> declared = new TreeSet<>();
-        for (InetSocketAddress admin : List.of(logging.adminAddress(), shim.adminAddress())) {
+        ShimDaemon gateway = cleanup.add(ShimDaemon.start(ShimSettings.parse(
+                "--site=s " + origin.url(),
+                "--listen",
+                Daemons.ANY_PORT,
+                "--admin",
+                Daemons.ANY_PORT,
+                "--state-dir",
+                folder.resolve("gateway").toString())));
+        for (InetSocketAddress admin : List.of(logging.adminAddress(), shim.adminAddress(), gateway.adminAddress())) {
             String text = metrics(admin);
             Path file = Files.writeString(folder.resolve("metrics"), text);
             Child check = cleanup.add(new Child(

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -16,7 +17,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.clients.Chromium;
 import sdp.tests.support.Answer;
@@ -125,13 +126,15 @@ class StatusPageTest extends TwoProxies {
                 "/dom.js",
                 "/format.js",
                 "/live.js",
+                "/sites.js",
                 "/table.js",
                 "/waterfall.js",
                 "/api/status",
                 "/api/history",
                 "/api/pages",
                 "/api/directory",
-                "/api/popular")) {
+                "/api/popular",
+                "/api/warnings")) {
             Answer real = Answer.get(first.adminAddress(), path);
             origin.file(path, real.bytes(), "Content-Type: " + real.header("Content-Type"));
         }
@@ -166,5 +169,18 @@ class StatusPageTest extends TwoProxies {
         assertThat(tab.open(admin(first).page()).run(attempts))
                 .as("from its own page")
                 .isEqualTo("true,false,true");
+    }
+
+    @Test
+    void theDoctorsProblemsAreShownWhileTheyLast() throws Exception {
+        publish("/a", 1);
+        Answer.get(first.clientAddress(), origin.url() + "/a");
+        Chromium.Tab tab = open(admin(first)).until("!document.querySelector('#warnings').hidden");
+        assertThat(tab.text("#warnings")).contains("No shim answers at " + origin.url(), "sdp server --origin");
+        shoot(tab, "proxy-warning");
+
+        get(first, "/a");
+        clock.advance(Duration.ofMinutes(1));
+        tab.until("document.querySelector('#warnings').hidden");
     }
 }

@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
 import sdp.proxy.ProxySettings;
 import sdp.tests.support.Answer;

@@ -13,7 +13,7 @@ import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.tests.support.Child;
 import sdp.tests.support.Cleanup;
 import sdp.tests.support.Daemons;

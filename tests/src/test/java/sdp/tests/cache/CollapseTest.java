@@ -241,11 +241,13 @@ class CollapseTest extends OneProxy {
     void theOriginIsDroppedWhenTheLastClientLeaves() throws IOException {
         start(Route.DIRECT);
         byte[] block = new byte[MIB];
+        // It fits the cache, but is too long to be finished in the moments for which an unread body may go on.
+        int blocks = 10_000;
         origin.on("/a", call -> {
-            call.head(200, FRESH, "Content-Length: " + 1000L * MIB);
+            call.head(200, FRESH, "Content-Length: " + (long) blocks * MIB);
             call.write(block, 0, MIB);
             go.await();
-            for (int i = 1; i < 1000; i++) {
+            for (int i = 1; i < blocks; i++) {
                 call.write(block, 0, MIB);
             }
         });

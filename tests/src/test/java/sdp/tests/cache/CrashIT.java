@@ -5,6 +5,8 @@ import static sdp.tests.support.ScriptedOrigin.FRESH;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Map;
@@ -16,6 +18,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Apache;
@@ -70,6 +73,31 @@ class CrashIT extends Scenario {
             assertThat(answer.cacheStatus()).as("object %d", number).contains("detail=peer");
             assertThat(Arrays.equals(answer.bytes(), object(number))).isTrue();
         }
+    }
+
+    @Test
+    void thePiecesOfAPartialObjectSurviveAndOnlyItsGapsAreFetched() throws Exception {
+        byte[] body = origin.file("/a", ScriptedOrigin.randomBytes(8 << 20, 1), FRESH);
+        String url = origin.url() + "/a";
+        String[] flags = {"--cache-dir", folder.resolve("cache").toString()};
+        Daemons daemons = new Daemons(folder, cleanup);
+        Child proxy = daemons.proxy(flags);
+        Answer.get(proxy.address("clients"), url, "Range: bytes=1048576-3145727");
+        Answer.get(proxy.address("clients"), url, "Range: bytes=6291456-");
+        OneProxy.eventually().untilAsserted(() -> {
+            try (Stream<Path> files = Files.walk(folder.resolve("cache"))) {
+                assertThat(files.filter(file -> file.getFileName().toString().matches("[0-9a-f]{32}-.*")))
+                        .hasSize(16);
+            }
+        });
+        proxy.close();
+
+        InetSocketAddress restarted = daemons.proxy(flags).address("clients");
+
+        assertThat(Answer.get(restarted, url, "Range: bytes=1048576-3145727").cacheStatus())
+                .contains("hit");
+        assertThat(Arrays.mismatch(Answer.get(restarted, url).bytes(), body)).isEqualTo(-1);
+        assertThat(origin.bodyBytes()).isEqualTo(body.length);
     }
 
     private void loadAndKill(Child proxy) throws Exception {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Apache;
 import sdp.tests.support.Message;

@@ -17,7 +17,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Child;
 import sdp.tests.support.Daemons;

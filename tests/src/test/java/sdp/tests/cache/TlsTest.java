@@ -1,6 +1,8 @@
 package sdp.tests.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 import static sdp.tests.support.ScriptedOrigin.FRESH;
 
 import java.io.IOException;
@@ -8,8 +10,10 @@ import java.io.InputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.file.Files;
+import java.nio.file.StandardCopyOption;
 import java.security.KeyStore;
 import java.security.cert.CertificateFactory;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +21,8 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
+import sdp.proxy.ProxySettings;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Child;
 import sdp.tests.support.Outside;
@@ -49,7 +54,7 @@ class TlsTest extends OneProxy {
         return folder.resolve(name).toString();
     }
 
-    private Answer getSecurely(InetSocketAddress server, String path) throws Exception {
+    private Answer getSecurely(InetSocketAddress server, String path, String... headers) throws Exception {
         KeyStore roots = KeyStore.getInstance(KeyStore.getDefaultType());
         roots.load(null, null);
         try (InputStream pem = Files.newInputStream(folder.resolve("ca.crt"))) {
@@ -61,7 +66,7 @@ class TlsTest extends OneProxy {
         SSLContext tls = SSLContext.getInstance("TLS");
         tls.init(null, trust.getTrustManagers(), null);
         Socket socket = tls.getSocketFactory().createSocket(server.getAddress(), server.getPort());
-        return new Answer(socket, Answer.request(server, "GET", path)).readAll();
+        return new Answer(socket, Answer.request(server, "GET", path, headers)).readAll();
     }
 
     @Test
@@ -95,5 +100,38 @@ class TlsTest extends OneProxy {
 
         daemon = proxy("--upstream-ca", file("ca.crt"));
         assertThat(get("/a").text()).isEqualTo("body");
+    }
+
+    @Test
+    void renewedCertificatesAreTakenUpUnaskedAndABrokenPairIsNot() throws Exception {
+        origin.on("/a", call -> call.respond(200, "body", "Cache-Control: no-store"));
+        String[] flags = {
+            "--upstream",
+            site,
+            "--upstream-ca",
+            file("ca.crt"),
+            "--tls-cert",
+            file("site.crt"),
+            "--tls-key",
+            file("site.key")
+        };
+        daemon = proxy(flags);
+
+        Files.copy(folder.resolve("ca.key"), folder.resolve("site.key"), StandardCopyOption.REPLACE_EXISTING);
+        assertThatThrownBy(() -> daemon.reload(ProxySettings.parse(flags))).hasMessageContaining("is not the key");
+        // The proxy answers this itself, so it has no connection to the shim from before the change.
+        assertThat(getSecurely(daemon.clientAddress(), "/a", "Cache-Control: only-if-cached")
+                        .status())
+                .isEqualTo(504);
+
+        // A new authority: the client trusts only that, and the proxy must come to trust it for the shim.
+        openssl(" -subj /CN=ca2 -keyout ca.key -out ca.crt");
+        openssl(
+                " -subj /CN=site -keyout site.key -out site.crt -CA ca.crt -CAkey ca.key -addext subjectAltName=IP:127.0.0.1");
+        InetSocketAddress shim = Addresses.parse(site.substring("https://".length()));
+        await().atMost(Duration.ofSeconds(30))
+                .ignoreExceptions()
+                .until(() -> getSecurely(shim, "/a").status() == 200
+                        && getSecurely(daemon.clientAddress(), "/a").status() == 200);
     }
 }

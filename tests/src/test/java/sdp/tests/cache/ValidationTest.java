@@ -51,7 +51,20 @@ class ValidationTest extends OneProxy {
         assertThat(same.header("ETag")).isEqualTo("\"1\"");
         assertThat(get("/a", "If-None-Match: \"0\"").text()).isEqualTo("one");
         assertThat(asked("/a")).isOne();
-        assertThat(get("/a", "If-Match: \"1\"").cacheStatus()).contains("fwd=bypass");
+        assertThat(get("/a", "If-Match: \"1\"").cacheStatus()).contains("hit");
+    }
+
+    @BothRoutes
+    void aNewVersionWithTheOldOnesDateIsNotCalledUnmodified(Route route) throws IOException {
+        start(route);
+        String date = DateGenerator.formatDate(clock.millis());
+        inTurn(
+                "/a",
+                call -> call.respond(200, "one", "Cache-Control: max-age=0", "Date: " + date, TAG),
+                call -> call.respond(200, "two", "Cache-Control: max-age=0", "Date: " + date, "ETag: \"2\""));
+        get("/a");
+
+        assertThat(get("/a", "If-Modified-Since: " + date).text()).isEqualTo("two");
     }
 
     @BothRoutes

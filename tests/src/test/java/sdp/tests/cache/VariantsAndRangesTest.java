@@ -9,6 +9,7 @@ import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import sdp.common.wire.Pieces;
 import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
 
@@ -86,13 +87,13 @@ class VariantsAndRangesTest extends OneProxy {
     }
 
     @BothRoutes
-    void aRangeNearTheEndOfAnUncachedFileCostsOnlyItsOwnBytes(Route route) throws IOException {
+    void aRangeNearTheEndOfAnUncachedFileCostsAtMostAPieceMore(Route route) throws IOException {
         start(route);
         byte[] body = origin.file("/a", ScriptedOrigin.randomBytes(4 * MIB, 2), FRESH);
 
         assertThat(get("/a", "Range: bytes=-100").bytes())
                 .isEqualTo(Arrays.copyOfRange(body, body.length - 100, body.length));
-        assertThat(origin.bodyBytes()).isEqualTo(100);
+        assertThat(origin.bodyBytes()).isBetween(100L, 100L + Pieces.SINGLE_BYTES);
 
         assertThat(get("/a", "Range: bytes=0-").bytes()).isEqualTo(body);
         assertThat(get("/a").cacheStatus()).contains("hit");

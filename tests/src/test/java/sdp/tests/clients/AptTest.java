@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.NoSuchAlgorithmException;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
+import sdp.cli.Printed;
 import sdp.proxy.ProxyDaemon;
 
 class AptTest extends RealClient {
@@ -31,27 +31,40 @@ class AptTest extends RealClient {
             DPkg::Options { "--root=%1$s"; "--log=%1$s/dpkg.log"; "--force-not-root"; };
             APT::Sandbox::User "root";
             Acquire::Languages "none";
-            Acquire::http::Proxy "%2$s";
+            %2$s
             """;
 
     @Test
     void aPackageIsInstalledAndUpgradedInTwoRoots() throws Exception {
+        startSite();
         List<ProxyDaemon> proxies = proxies();
+        installTwoVersions(proxies, proxy -> "Acquire::http::Proxy \"" + url(proxy) + "\";");
+
+        assertSharedBetween(proxies, "/apt/widget_1.deb", "/apt/widget_2.deb");
+    }
+
+    @Test
+    void theSameThroughAGateway() throws Exception {
+        installTwoVersions(gateway("apt", "/apt", ".*\\.deb"), proxy -> Printed.setup("apt", proxy));
+
+        assertCrossedOnce(2);
+    }
+
+    private void installTwoVersions(List<ProxyDaemon> proxies, Function<ProxyDaemon, String> setup) throws Exception {
         for (int version = 1; version <= 2; version++) {
             release(version);
             for (ProxyDaemon proxy : proxies) {
                 Path root = folder.resolve("root" + proxies.indexOf(proxy));
                 Map<String, String> settings =
-                        Map.of("APT_CONFIG", prepare(root, proxy).toString());
+                        Map.of("APT_CONFIG", prepare(root, setup.apply(proxy)).toString());
                 run(root, settings, "apt-get", "update", "--error-on=any");
                 run(root, settings, "apt-get", "install", "-y", "widget");
                 assertThat(root.resolve("opt/widget.bin")).hasBinaryContent(payload(version));
             }
         }
-        assertSharedBetween(proxies, "/apt/widget_1.deb", "/apt/widget_2.deb");
     }
 
-    private Path prepare(Path root, ProxyDaemon proxy) throws IOException {
+    private Path prepare(Path root, String setup) throws IOException {
         if (!Files.exists(root)) {
             for (String needed : List.of(
                     "etc/apt/apt.conf.d",
@@ -66,7 +79,7 @@ class AptTest extends RealClient {
             write(root.resolve("var/lib/dpkg/status"), "");
             write(root.resolve("etc/apt/sources.list"), "deb [trusted=yes] " + site + "/apt ./\n");
         }
-        return write(root.resolve("apt.conf"), SETTINGS.formatted(root, url(proxy)));
+        return write(root.resolve("apt.conf"), SETTINGS.formatted(root, setup));
     }
 
     private void release(int version) throws Exception {
@@ -87,9 +100,5 @@ class AptTest extends RealClient {
                         .formatted(date, sha256(index), index.length)
                         .getBytes(UTF_8),
                 version);
-    }
-
-    private static String sha256(byte[] content) throws NoSuchAlgorithmException {
-        return HexFormat.of().formatHex(digest("SHA-256", content));
     }
 }

@@ -16,9 +16,10 @@ class ChromiumTest extends RealClient {
     @Test
     void aPagesImagesComeFromThePeerAndANewPageIsSeen() throws Exception {
         Chromium chromium = cleanup.add(new Chromium(folder));
+        startSite();
         List<ProxyDaemon> proxies = proxies("--rule", "*.html max-lifetime=0");
         for (int version = 1; version <= 2; version++) {
-            publish(version + ".png", noise(200 + version), version);
+            publish(version + ".png", noise(320 + version), version);
             publish(
                     "index.html",
                     ("<link rel=icon href=data:,><img src=" + version + ".png>").getBytes(UTF_8),
@@ -26,7 +27,7 @@ class ChromiumTest extends RealClient {
             for (ProxyDaemon proxy : proxies) {
                 try (Chromium.Tab tab = chromium.tab(proxy.clientAddress())) {
                     assertThat(tab.open(site + "/index.html").run("document.images[0].naturalWidth"))
-                            .isEqualTo("20" + version);
+                            .isEqualTo("32" + version);
                 }
             }
         }

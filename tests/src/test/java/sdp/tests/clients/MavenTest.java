@@ -3,15 +3,14 @@ package sdp.tests.clients;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.jar.JarEntry;
-import java.util.jar.JarOutputStream;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
+import sdp.cli.Printed;
 import sdp.proxy.ProxyDaemon;
 
 /** A parent POM and a build extension make Maven fetch metadata, POMs and a jar without needing any plugin. */
@@ -34,14 +33,28 @@ class MavenTest extends RealClient {
 
     @Test
     void aBuildWithStrictChecksumsGetsTheLatestRelease() throws Exception {
+        startSite();
         List<ProxyDaemon> proxies = proxies("--upstream", site, "--rule", "*/maven-metadata.xml* max-lifetime=0");
+        buildTwoVersions(proxies, proxy -> SETTINGS.formatted(url(proxy)));
+
+        assertSharedBetween(proxies, "/maven/acme/widget/1/widget-1.jar", "/maven/acme/widget/2/widget-2.jar");
+    }
+
+    @Test
+    void theSameThroughAGateway() throws Exception {
+        buildTwoVersions(gateway("maven", "/maven", ".*\\.jar"), proxy -> Printed.setup("maven", proxy));
+
+        assertCrossedOnce(2);
+    }
+
+    private void buildTwoVersions(List<ProxyDaemon> proxies, Function<ProxyDaemon, String> settings) throws Exception {
         // Before 3.9, Maven adds this library to every extension.
         deploy("org.codehaus.plexus", "plexus-utils", "1.1", "", jar(new byte[0]));
         for (int version = 1; version <= 2; version++) {
             release(version);
             for (ProxyDaemon proxy : proxies) {
                 Path project = folder.resolve("project" + proxies.indexOf(proxy));
-                write(project.resolve("settings.xml"), SETTINGS.formatted(url(proxy)));
+                write(project.resolve("settings.xml"), settings.apply(proxy));
                 write(
                         project.resolve("pom.xml"),
                         POM.formatted(
@@ -66,7 +79,6 @@ class MavenTest extends RealClient {
                         .hasBinaryContent(jar(payload(version)));
             }
         }
-        assertSharedBetween(proxies, "/maven/acme/widget/1/widget-1.jar", "/maven/acme/widget/2/widget-2.jar");
     }
 
     private void release(int version) throws Exception {
@@ -99,13 +111,6 @@ class MavenTest extends RealClient {
     }
 
     private static byte[] jar(byte[] content) throws IOException {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        try (JarOutputStream jar = new JarOutputStream(bytes)) {
-            JarEntry entry = new JarEntry("payload.bin");
-            entry.setTime(0);
-            jar.putNextEntry(entry);
-            jar.write(content);
-        }
-        return bytes.toByteArray();
+        return zip(Map.of("payload.bin", content));
     }
 }

@@ -8,7 +8,9 @@ import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
+import sdp.cli.Printed;
 import sdp.proxy.ProxyDaemon;
 
 class NpmTest extends RealClient {
@@ -20,21 +22,39 @@ class NpmTest extends RealClient {
 
     @Test
     void aScopedPackageIsInstalledAndItsNextVersionIsSeen() throws Exception {
+        startSite();
         List<ProxyDaemon> proxies =
                 proxies("--upstream", site, "--rule", "*.tgz default-lifetime=30d", "--rule", "/* max-lifetime=0");
+        installTwoVersions(proxies, proxy -> "registry=" + url(proxy) + "\nreplace-registry-host=always\n");
+
+        assertSharedBetween(proxies, "/files/widget-1.tgz", "/files/widget-2.tgz");
+    }
+
+    @Test
+    void theSameThroughAGateway() throws Exception {
+        installTwoVersions(gateway("npm", "", ""), proxy -> Printed.setup("npm", proxy));
+
+        assertCrossedOnce(2);
+        assertThat(folder.resolve("project0/package-lock.json"))
+                .content()
+                .contains("2.0.0")
+                .doesNotContain("127.0.0.1");
+    }
+
+    private void installTwoVersions(List<ProxyDaemon> proxies, Function<ProxyDaemon, String> settings)
+            throws Exception {
         for (int version = 1; version <= 2; version++) {
             release(version);
             for (ProxyDaemon proxy : proxies) {
                 Path project = folder.resolve("project" + proxies.indexOf(proxy));
                 write(project.resolve("package.json"), "{}");
+                write(project.resolve(".npmrc"), settings.apply(proxy));
                 run(
                         project,
                         Map.of(),
                         "npm",
                         "install",
                         "@acme/widget@latest",
-                        "--registry=" + url(proxy),
-                        "--replace-registry-host=always",
                         "--prefer-online",
                         "--globalconfig=" + project.resolve("none"),
                         "--no-audit",
@@ -44,7 +64,6 @@ class NpmTest extends RealClient {
                         .hasBinaryContent(payload(version));
             }
         }
-        assertSharedBetween(proxies, "/files/widget-1.tgz", "/files/widget-2.tgz");
     }
 
     private void release(int version) throws Exception {

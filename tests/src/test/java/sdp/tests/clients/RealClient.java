@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,13 +14,18 @@ import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
+import sdp.common.base.Sha256;
 import sdp.proxy.ProxyDaemon;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimDaemon;
@@ -32,9 +38,9 @@ import sdp.tests.support.Daemons;
 import sdp.tests.support.Outside;
 import sdp.tests.support.ScriptedOrigin;
 
-/** A site behind a stock Apache and the shim, which a real client uses through one proxy and then through another. */
+/** A site that a real client uses through one proxy and then through another: behind Apache and a shim, or beyond a gateway. */
 abstract class RealClient {
-    static final int PAYLOAD_BYTES = 100_000;
+    static final int PAYLOAD_BYTES = 300_000;
 
     @RegisterExtension
     final Cleanup cleanup = new Cleanup();
@@ -44,16 +50,41 @@ abstract class RealClient {
 
     String site;
 
+    Imitation imitation;
+
     private Path documents;
     private Apache apache;
 
     @BeforeEach
-    final void startSite() throws IOException {
+    final void makeDocuments() throws IOException {
         documents = Files.createDirectory(folder.resolve("www"));
+    }
+
+    /** Puts the site behind a stock Apache and the shim. */
+    void startSite() throws IOException {
         apache = cleanup.add(new Apache(folder, documents, "AllowEncodedSlashes On"));
         ShimDaemon shim = cleanup.add(ShimDaemon.start(ShimSettings.parse(onLoopback(
                 "--origin", apache.url(), "--state-dir", folder.resolve("state").toString()))));
         site = "http://" + Addresses.format(shim.address());
+    }
+
+    /** Two proxies with a gateway to the site, which redirects the paths that match {@code signed} to expiring links. */
+    List<ProxyDaemon> gateway(String kind, String path, String signed) throws IOException {
+        imitation = new Imitation(cleanup, documents, signed);
+        site = imitation.site.url();
+        return gateway("the-site " + site + path + " kind=" + kind + " follow="
+                + Addresses.format(imitation.secondHost.address()));
+    }
+
+    List<ProxyDaemon> gateway(String listed) {
+        ShimDaemon shim = cleanup.add(ShimDaemon.start(ShimSettings.parse(onLoopback(
+                "--site", listed, "--state-dir", folder.resolve("state").toString()))));
+        return proxies("--gateway", "http://" + Addresses.format(shim.address()));
+    }
+
+    /** Everything that the imitation sent, indexes included, is at most 1.05 copies of so many payloads. */
+    void assertCrossedOnce(int payloads) {
+        assertThat(imitation.bodyBytes() / (double) (payloads * PAYLOAD_BYTES)).isBetween(1.0, 1.05);
     }
 
     /** Two proxies, which wait for each other however slow the machine is. */
@@ -61,8 +92,14 @@ abstract class RealClient {
         String[] all = Stream.concat(
                         Stream.of(flags), Stream.of("--peer-listen", Daemons.ANY_PORT, "--peer-patience", "20s"))
                 .toArray(String[]::new);
-        return Stream.generate(() -> cleanup.add(ProxyDaemon.start(ProxySettings.parse(onLoopback(all)))))
-                .limit(2)
+        return Stream.of("first", "second")
+                .map(name -> Daemons.withDefaults(
+                        Map.of(
+                                "--cache-dir",
+                                folder.resolve("caches").resolve(name).toString()),
+                        all))
+                .map(each ->
+                        cleanup.add(ProxyDaemon.start(ProxySettings.parse(onLoopback(each.toArray(String[]::new))))))
                 .toList();
     }
 
@@ -114,6 +151,14 @@ abstract class RealClient {
         return child.out();
     }
 
+    /** The body bytes that Apache has logged for a path. */
+    long sentByOrigin(String path) throws IOException {
+        return apache.log().stream()
+                .filter(served -> served.path().equals(path))
+                .mapToLong(Apache.Served::bytes)
+                .sum();
+    }
+
     /** Apache sent each of these files once, and the second proxy got as many payloads from the first. */
     void assertSharedBetween(List<ProxyDaemon> proxies, String... paths) {
         await().untilAsserted(() -> {
@@ -127,5 +172,22 @@ abstract class RealClient {
             assertThat(new AdminApi(proxies.get(0).adminAddress()).number("/bytesToPeers"))
                     .isGreaterThanOrEqualTo(payloads);
         });
+    }
+
+    static byte[] zip(Map<String, byte[]> files) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+            for (Map.Entry<String, byte[]> file : new TreeMap<>(files).entrySet()) {
+                ZipEntry entry = new ZipEntry(file.getKey());
+                entry.setTime(0);
+                zip.putNextEntry(entry);
+                zip.write(file.getValue());
+            }
+        }
+        return bytes.toByteArray();
+    }
+
+    static String sha256(byte[] content) {
+        return HexFormat.of().formatHex(Sha256.of(content));
     }
 }

@@ -11,10 +11,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
+import sdp.common.base.Durations;
+import sdp.common.settings.NetworkSettings;
 import sdp.proxy.ProxyDaemon;
 import sdp.server.ShimDaemon;
 import sdp.server.seal.KeyFile;
@@ -58,7 +63,7 @@ class BalancerTest extends Scenario {
         start(balancer, Balancer.ADDRESS);
         assertComeFrom("peer", prime("/before/"));
         assertThat(shimsSeen("/before/")).hasSize(2);
-        assertThat(origin.requests()).hasSize(FILES);
+        assertThat(origin.bodyBytes()).isEqualTo(FILES * 20_000);
 
         shims.get(0).close();
 
@@ -143,5 +148,14 @@ class BalancerTest extends Scenario {
                 .filter(request -> request.target().startsWith(prefix))
                 .map(request -> request.header("Via").replaceAll(".* ", ""))
                 .collect(Collectors.toSet());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"nginx.conf, proxy_read_timeout", "nginx.conf, proxy_send_timeout", "haproxy.cfg, timeout tunnel"})
+    void aQuietWebSocketIsLeftForTheShimToClose(String file, String directive) throws IOException {
+        Matcher timeout =
+                Pattern.compile("(?m)^ *" + directive + " (\\w+)").matcher(Shipped.read("balancer/" + file, Map.of()));
+        assertThat(timeout.find()).isTrue();
+        assertThat(Durations.parse(timeout.group(1))).isGreaterThan(new NetworkSettings().tunnelTimeout);
     }
 }

@@ -28,13 +28,12 @@ import sdp.server.seal.KeyFile;
 /** The manifests against Kubernetes' API types, and against the options that the daemons have. No cluster runs them. */
 class KubernetesManifestsTest {
     /** The types keep unknown fields aside; here one is an error. */
-    private static final ObjectMapper STRICT = new YAMLMapper()
-            .setAnnotationIntrospector(new JacksonAnnotationIntrospector() {
-                @Override
-                public Boolean hasAnySetter(Annotated member) {
-                    return false;
-                }
-            });
+    static final ObjectMapper STRICT = new YAMLMapper().setAnnotationIntrospector(new JacksonAnnotationIntrospector() {
+        @Override
+        public Boolean hasAnySetter(Annotated member) {
+            return false;
+        }
+    });
 
     @Test
     void theProxyListensWhereItsServiceSends() throws IOException {
@@ -100,5 +99,23 @@ class KubernetesManifestsTest {
     private static String[] flags(Container container, String command) {
         assertThat(container.getArgs()).startsWith(command);
         return container.getArgs().stream().skip(1).toArray(String[]::new);
+    }
+
+    @Test
+    void everyNodeHasAProxyEvenDuringARollout() throws IOException {
+        try (JsonParser documents =
+                STRICT.createParser(Shipped.path("kubernetes/proxy.yaml").toFile())) {
+            DaemonSetSpec spec = STRICT.readValue(documents, DaemonSet.class).getSpec();
+            assertThat(spec.getUpdateStrategy()
+                            .getRollingUpdate()
+                            .getMaxUnavailable()
+                            .getIntVal())
+                    .isZero();
+            assertThat(spec.getUpdateStrategy().getRollingUpdate().getMaxSurge().getIntVal())
+                    .isPositive();
+            assertThat(spec.getTemplate().getSpec().getTolerations())
+                    .anyMatch(any ->
+                            "Exists".equals(any.getOperator()) && any.getKey() == null && any.getEffect() == null);
+        }
     }
 }

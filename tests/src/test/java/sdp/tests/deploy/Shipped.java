@@ -11,7 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.tests.support.Child;
 
 /** The files in deploy/, with only their addresses changed for a test. */

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Apache;
@@ -109,8 +109,10 @@ class SquidShellTest extends Scenario {
         byte[] body = ScriptedOrigin.randomBytes(LARGE, 1);
         origin.on("/chunked", call -> {
             call.head(200, FRESH, "Transfer-Encoding: chunked");
-            call.chunk(body, 0, body.length);
-            call.chunk(body, 0, 0);
+            if (call.request.method().equals("GET")) {
+                call.chunk(body, 0, body.length);
+                call.chunk(body, 0, 0);
+            }
         });
         first.get("/chunked");
 
@@ -215,9 +217,11 @@ class SquidShellTest extends Scenario {
         assertThat(answer.bytes()).isEqualTo(body);
     }
 
+    /** Leaves out the record of what the proxy has seen, which has a fixed size and is written on a timer. */
     private static long bytesIn(Path folder) throws IOException {
         try (Stream<Path> tree = Files.walk(folder)) {
             return tree.filter(Files::isRegularFile)
+                    .filter(file -> !file.endsWith("ratchet"))
                     .mapToLong(file -> file.toFile().length())
                     .sum();
         }

@@ -2,6 +2,7 @@ package sdp.tests.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -11,14 +12,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 import sdp.tests.support.Child;
 import sdp.tests.support.Outside;
 
-/** The units, as far as systemd can judge them without running them. */
+/** The units, as systemd judges them without running them. PackageIT runs them. */
 class SystemdUnitsTest {
     @ParameterizedTest
     @ValueSource(strings = {"sdp-proxy.service", "sdp-server.service"})
     void aUnitIsValidAndConfined(String name, @TempDir Path folder) throws Exception {
         String analyze = Outside.program("systemd-analyze").toString();
-        Outside.file("/usr/bin/java");
-        String unit = Shipped.path("systemd/" + name).toString();
+        String launcher = Shipped.path("launcher").toString();
+        String unit = Files.writeString(
+                        folder.resolve(name), Shipped.read("systemd/" + name, Map.of("/usr/bin/sdp", launcher)))
+                .toString();
 
         try (Child verify = new Child(folder, Map.of(), List.of(analyze, "verify", unit));
                 Child security = new Child(

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import sdp.tests.support.Child;
 
 class BenchIT {
     @TempDir
@@ -49,11 +50,9 @@ class BenchIT {
 
     @Test
     void daemonsInTheirOwnProcessesIgnoreTheUsersVariables() throws Exception {
-        try (LabRun bench = new LabRun(
-                folder,
-                Map.of("SDP_CONFIG", "missing.yaml"),
-                "bench --workload crowd --mode plain --proxies 1 --file-size 1kB --warm-up 0 --processes")) {
-            assertThat(bench.awaitExit()).as(bench.child.err()).isZero();
+        String command = "bench --workload crowd --mode plain --proxies 1 --file-size 1kB --warm-up 0 --processes";
+        try (Child bench = Child.sdp(folder, Map.of("SDP_CONFIG", "missing.yaml"), List.of(command.split(" ")))) {
+            assertThat(bench.exitStatus()).as(bench.err()).isZero();
         }
     }
 
@@ -66,9 +65,9 @@ class BenchIT {
         "--report missing/r.html, 1, there is no folder"
     })
     void aMistakeGetsOneLineBeforeAnythingRuns(String flags, int status, String cause) throws Exception {
-        try (LabRun bench = new LabRun(folder, "bench " + flags)) {
-            assertThat(bench.awaitExit()).isEqualTo(status);
-            assertThat(bench.child.err()).hasLineCount(1).contains(cause);
+        try (Child bench = Child.sdp(folder, ("bench " + flags).split(" "))) {
+            assertThat(bench.exitStatus()).isEqualTo(status);
+            assertThat(bench.err()).hasLineCount(1).contains(cause);
         }
     }
 }

@@ -24,10 +24,6 @@ final class LabRun implements AutoCloseable {
     final Path temporaryFolder;
 
     LabRun(Path folder, String arguments) throws IOException {
-        this(folder, Map.of(), arguments);
-    }
-
-    LabRun(Path folder, Map<String, String> environment, String arguments) throws IOException {
         temporaryFolder = Files.createDirectory(folder.resolve("tmp"));
         List<String> command = new ArrayList<>(List.of(
                 Programs.JAVA,
@@ -35,7 +31,7 @@ final class LabRun implements AutoCloseable {
                 "-jar",
                 Files.copy(Child.JAR, folder.resolve("sdp.jar")).toString()));
         command.addAll(List.of(arguments.split(" ")));
-        child = new Child(folder, environment, command);
+        child = new Child(folder, Map.of(), command);
     }
 
     int awaitExit() throws InterruptedException {

@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
 import sdp.lab.live.link.Traffic;

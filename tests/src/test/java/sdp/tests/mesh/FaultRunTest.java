@@ -9,38 +9,33 @@ import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import sdp.proxy.ProxyDaemon;
+import sdp.tests.admin.AdminApi;
 import sdp.tests.support.Answer;
-import sdp.tests.support.ScriptedOrigin;
 
-/** Many proxies under seeded faults. Every request must end with a version that HTTP allowed at that moment. */
+/**
+ * Many proxies under seeded faults of peers, shim and origin. The {@link Oracle} judges every answer. Run it with
+ * {@code -Dsdp.seed=N} to try another schedule.
+ */
 class FaultRunTest extends MeshScenario {
-    private static final int PROXIES = 8;
-    private static final int OBJECTS = 10;
-    private static final int ROUNDS = 24;
+    private static final int PROXIES = 6;
+    private static final int ROUNDS = 40;
     private static final int REQUESTS_PER_ROUND = 16;
-    private static final long MAX_AGE_MILLIS = 300_000;
-    private static final int[] SIZES = {2000, 30_000, 200_000, 700_000, 1_500_000};
 
-    private final SplittableRandom random = new SplittableRandom(1998);
+    private final SplittableRandom random = new SplittableRandom(Long.getLong("sdp.seed", 1998));
     private final List<PeerFront> fronts = new ArrayList<>();
     private final ProxyDaemon[] proxies = new ProxyDaemon[PROXIES];
-
-    /** For each object, when each of its versions was replaced. */
-    private final Map<Integer, List<Long>> replacedAt = new HashMap<>();
+    private final List<String> outcomes = new ArrayList<>();
+    private Oracle oracle;
 
     @Test
     void everyRequestEndsRightlyAndNothingLeaks() throws Exception {
-        for (int object = 0; object < OBJECTS; object++) {
-            replacedAt.put(object, new ArrayList<>());
-            publish(object);
-        }
+        oracle = new Oracle(origin, clock);
         get(proxy("--no-mesh"), "/0");
         long descriptorsBefore = openDescriptors();
         for (int i = 0; i < PROXIES; i++) {
@@ -48,13 +43,18 @@ class FaultRunTest extends MeshScenario {
             restart(i);
         }
 
-        int fromPeers = 0;
         for (int round = 0; round < ROUNDS; round++) {
             disturb();
-            fromPeers += runRound();
+            runRound();
+            oracle.endRound();
         }
 
-        assertThat(fromPeers).as("responses from peers").isGreaterThan(10);
+        assertThat(outcomes)
+                .filteredOn(outcome -> outcome.contains("detail=peer"))
+                .hasSizeGreaterThan(10);
+        for (String kind : List.of("206 ", "403 ", "404 ", "stale-on-error", "fwd-status=304", "hit")) {
+            assertThat(outcomes).as("answers with %s", kind).anyMatch(outcome -> outcome.contains(kind));
+        }
         await().atMost(Duration.ofSeconds(30)).untilAsserted(() -> {
             assertThat(proxies)
                     .allSatisfy(proxy -> assertThat(proxy.bytesInTransit()).isZero());
@@ -69,45 +69,72 @@ class FaultRunTest extends MeshScenario {
                 .untilAsserted(() -> assertThat(openDescriptors()).isLessThanOrEqualTo(descriptorsBefore));
     }
 
-    private void disturb() throws IOException {
-        PeerFront.Fault[] faults = PeerFront.Fault.values();
+    private void disturb() throws Exception {
         for (PeerFront front : fronts) {
-            front.fault = random.nextInt(3) == 0 ? faults[random.nextInt(faults.length)] : PeerFront.Fault.NONE;
+            front.fault = random.nextInt(3) == 0 ? anyOf(PeerFront.Fault.values()) : PeerFront.Fault.NONE;
         }
-        int object = random.nextInt(OBJECTS);
-        replacedAt.get(object).add(clock.millis());
-        publish(object);
-        clock.advance(Duration.ofSeconds(random.nextInt(200)));
+        int changed = anObject();
+        oracle.change(changed, random.nextInt(4) > 0);
+        int proxy = random.nextInt(PROXIES);
+        String url = url(entrance.address()) + "/" + changed;
+        switch (random.nextInt(8)) {
+            case 0, 1 -> {
+                new AdminApi(proxies[proxy].adminAddress()).purge(url, random.nextInt(4) == 0);
+                oracle.withdrawn(proxy, changed);
+            }
+            case 2 -> {
+                assertThat(new Answer(proxies[proxy].clientAddress(), "PUT", url, "Content-Length: 0")
+                                .readAll()
+                                .status())
+                        .isEqualTo(204);
+                oracle.withdrawn(proxy, changed);
+            }
+            case 3 -> restartShim();
+            default -> {}
+        }
+        oracle.trouble(anObject(), anyOf(Oracle.Trouble.values()));
+        oracle.trouble(anObject(), anyOf(Oracle.Trouble.values()));
+        clock.advance(Duration.ofSeconds(random.nextInt(90)));
     }
 
     /** Kills one proxy while the others are at work; its own clients sit this round out. */
-    private int runRound() throws IOException {
+    private void runRound() throws IOException {
         int victim = random.nextInt(PROXIES);
         long askedAt = clock.millis();
-        Map<Answer, Integer> answers = new LinkedHashMap<>();
+        Map<Answer, Oracle.Visit> answers = new LinkedHashMap<>();
         for (int i = 0; i < REQUESTS_PER_ROUND; i++) {
-            int object = Math.min(random.nextInt(OBJECTS), random.nextInt(OBJECTS));
-            answers.put(ask(proxies[(victim + 1 + random.nextInt(PROXIES - 1)) % PROXIES], "/" + object), object);
+            int proxy = (victim + 1 + random.nextInt(PROXIES - 1)) % PROXIES;
+            String language = anyOf("en", "fr");
+            boolean dropsLanguage = random.nextInt(8) == 0;
+            int object = anObject();
+            Oracle.Visit visit = new Oracle.Visit(
+                    proxy,
+                    object,
+                    dropsLanguage ? "en" : language,
+                    random.nextInt(5) > 0,
+                    random.nextInt(8) == 0,
+                    random.nextInt(4) == 0 ? random.nextInt(Oracle.size(object)) : 0);
+            answers.put(
+                    ask(
+                            proxies[proxy],
+                            "/" + visit.object(),
+                            visit.from() > 0 ? "Range: bytes=" + visit.from() + "-" : "Accept: */*",
+                            "Accept-Language: " + language,
+                            "Connection: " + (dropsLanguage ? "Accept-Language" : "keep-alive"),
+                            "Cookie: " + (visit.member() ? Oracle.MEMBER : "s=no"),
+                            "Cache-Control: " + (visit.reload() ? "no-cache" : "no-transform")),
+                    visit);
+        }
+        int coveted = anObject();
+        if (Oracle.isGuarded(coveted)) {
+            assertThat(Answer.get(entrance.address(), "/" + coveted, "SDP: v=1").header("SDP"))
+                    .as("an outsider's envelope")
+                    .isNull();
         }
         restart(victim);
-        int fromPeers = 0;
-        for (Map.Entry<Answer, Integer> answer : answers.entrySet()) {
-            check(answer.getKey(), answer.getValue(), askedAt);
-            fromPeers += answer.getKey().cacheStatus().contains("detail=peer") ? 1 : 0;
-        }
-        return fromPeers;
-    }
-
-    private void check(Answer answer, int object, long askedAt) throws IOException {
-        assertThat(answer.status()).isEqualTo(200);
-        int version = Integer.parseInt(answer.header("X-Version"));
-        assertBody(answer, body(object, version));
-        assertThat(answer.header("Cache-Control")).isEqualTo(cacheControl(object));
-        List<Long> replaced = replacedAt.get(object);
-        if (version < replaced.size()) {
-            assertThat(askedAt - replaced.get(version))
-                    .as("time since version %d of object %d was replaced", version, object)
-                    .isLessThan(cacheControl(object).equals("no-cache") ? 0 : MAX_AGE_MILLIS);
+        for (Map.Entry<Answer, Oracle.Visit> answer : answers.entrySet()) {
+            oracle.check(answer.getValue(), answer.getKey(), askedAt);
+            outcomes.add(answer.getKey().status() + " " + answer.getKey().cacheStatus());
         }
     }
 
@@ -127,18 +154,13 @@ class FaultRunTest extends MeshScenario {
         fronts.get(i).behind = proxies[i].peerAddress();
     }
 
-    private void publish(int object) {
-        int version = replacedAt.get(object).size();
-        origin.file(
-                "/" + object, body(object, version), "Cache-Control: " + cacheControl(object), "X-Version: " + version);
+    private int anObject() {
+        return Math.min(random.nextInt(Oracle.OBJECTS), random.nextInt(Oracle.OBJECTS));
     }
 
-    private static String cacheControl(int object) {
-        return object % 4 == 3 ? "no-cache" : "max-age=" + MAX_AGE_MILLIS / 1000;
-    }
-
-    private static byte[] body(int object, int version) {
-        return ScriptedOrigin.randomBytes(SIZES[object % SIZES.length], object * 1000L + version);
+    @SafeVarargs
+    private <T> T anyOf(T... choices) {
+        return choices[random.nextInt(choices.length)];
     }
 
     private static long openDescriptors() {

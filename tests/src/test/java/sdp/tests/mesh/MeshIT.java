@@ -21,7 +21,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
 import sdp.lab.live.link.Link;

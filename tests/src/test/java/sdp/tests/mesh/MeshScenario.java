@@ -24,7 +24,9 @@ import sdp.tests.support.ScriptedOrigin;
 
 /** A scenario with a shim, behind a link that counts what crosses it. */
 abstract class MeshScenario extends Scenario {
-    static final String FRESH = ScriptedOrigin.FRESH;
+    /** For everyone, so that the shim need not put each asker to the origin; {@link AccessTest} has the other kind. */
+    static final String FRESH = "Cache-Control: public, max-age=3600";
+
     static final int IMAGE = 40_000;
     static final int LARGE = 3 << 20;
 

@@ -78,6 +78,10 @@ final class PeerFront implements AutoCloseable {
                 .toList();
     }
 
+    int probes() {
+        return server.requests(PeerRoutes.PROBE).size();
+    }
+
     int delivered() {
         return delivered.get();
     }

@@ -15,7 +15,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
 import sdp.lab.live.link.Traffic;
@@ -176,6 +176,22 @@ class SharingTest extends MeshScenario {
         assertFrom("peer", get(reader, "/held"), held);
         assertThat(holder.front().asked()).hasSize(3);
         assertThat(origin.requests("/nowhere")).isEmpty();
+    }
+
+    @Test
+    void aPagesRuleIsNotAppliedToThePrefetchOfItsParts() throws Exception {
+        origin.file("/page", "<img src=part>".getBytes(UTF_8), FRESH, "Content-Type: text/html");
+        byte[] part = file("/part", IMAGE);
+        Member holder = member("--popular=0");
+        get(holder.proxy(), "/page");
+        get(holder.proxy(), "/part");
+        ProxyDaemon reader = proxy(PATIENT, "--rule=/page max-lifetime=0");
+
+        get(reader, "/page");
+        await().until(() -> holder.front().delivered() == 1);
+
+        assertFrom("peer", get(reader, "/part"), part);
+        assertThat(holder.front().asked()).hasSize(1);
     }
 
     @Test

@@ -12,7 +12,7 @@ import java.net.Socket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 
 /** One request on a connection of its own, sent byte for byte. The body is read only when the test asks for it. */
 public final class Answer implements AutoCloseable {

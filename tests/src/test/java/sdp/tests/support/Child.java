@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.lab.live.rig.Programs;
 
 /** A process that a test started, with its output in files. Closing it kills it. */

@@ -10,7 +10,7 @@ import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimDaemon;

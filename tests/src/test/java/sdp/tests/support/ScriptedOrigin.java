@@ -23,8 +23,8 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import sdp.common.address.Addresses;
 import sdp.common.caching.ByteRange;
-import sdp.common.net.Addresses;
 
 /** A web server that does exactly what a test says, a thread to a connection, and records what it was asked. */
 public final class ScriptedOrigin implements AutoCloseable {
@@ -56,6 +56,10 @@ public final class ScriptedOrigin implements AutoCloseable {
         byte[] bytes = new byte[size];
         new SplittableRandom(seed).nextBytes(bytes);
         return bytes;
+    }
+
+    public static String etagOf(byte[] body) {
+        return "\"" + Integer.toHexString(Arrays.hashCode(body)) + "\"";
     }
 
     public InetSocketAddress address() {
@@ -168,7 +172,7 @@ public final class ScriptedOrigin implements AutoCloseable {
         }
 
         public void file(byte[] body, String... headers) throws IOException {
-            String etag = "\"" + Integer.toHexString(Arrays.hashCode(body)) + "\"";
+            String etag = etagOf(body);
             String[] fields = with(headers, "ETag: " + etag);
             String range = request.header("Range");
             boolean ranged =
@@ -176,6 +180,8 @@ public final class ScriptedOrigin implements AutoCloseable {
             List<ByteRange> ranges = ranged ? ByteRange.parse(range, body.length) : null;
             if (String.valueOf(request.header("If-None-Match")).contains(etag)) {
                 head(304, fields);
+            } else if (ranges != null && ranges.isEmpty()) {
+                respond(416, "", "Content-Range: bytes */" + body.length);
             } else if (ranges != null && ranges.size() == 1) {
                 ByteRange part = ranges.get(0);
                 respond(
@@ -190,6 +196,11 @@ public final class ScriptedOrigin implements AutoCloseable {
         /** Says nothing until the other end gives up. */
         public void stall() throws IOException {
             socket.getInputStream().transferTo(OutputStream.nullOutputStream());
+        }
+
+        public void reset() throws IOException {
+            socket.setSoLinger(true, 0);
+            socket.close();
         }
 
         public void hangUp() throws IOException {

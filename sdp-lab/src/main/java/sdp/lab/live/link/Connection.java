@@ -23,11 +23,9 @@ final class Connection {
 
     void connect(InetSocketAddress target) {
         try {
-            if (((SocketChannel) host.channel()).connect(target)) {
-                startFlows();
-            } else {
-                host.interestOps(SelectionKey.OP_CONNECT);
-            }
+            ((SocketChannel) host.channel()).connect(target);
+            host.interestOps(SelectionKey.OP_CONNECT);
+            finishConnect();
         } catch (IOException e) {
             reset();
         }
@@ -36,16 +34,12 @@ final class Connection {
     private void finishConnect() {
         try {
             if (((SocketChannel) host.channel()).finishConnect()) {
-                startFlows();
+                caller.interestOps(SelectionKey.OP_READ);
+                host.interestOps(SelectionKey.OP_READ);
             }
         } catch (IOException e) {
             reset();
         }
-    }
-
-    private void startFlows() {
-        caller.interestOps(SelectionKey.OP_READ);
-        host.interestOps(SelectionKey.OP_READ);
     }
 
     private void onReady(SelectionKey key) {

@@ -68,6 +68,7 @@ final class DatagramRelay {
     }
 
     private void sendLater(DatagramChannel channel, SocketAddress destination) {
+        link.datagrams.incrementAndGet();
         ByteBuffer datagram = ByteBuffer.wrap(Arrays.copyOf(scratch.array(), scratch.position()));
         link.loop.at(link.loop.now() + link.delay.toNanos(), () -> {
             try {

@@ -1,5 +1,6 @@
 package sdp.lab.live.link;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
 import java.nio.channels.SelectableChannel;
 import java.nio.channels.SelectionKey;
@@ -28,7 +29,11 @@ final class EventLoop implements AutoCloseable {
     private final Thread thread = new Thread(this::run, "link");
     private final long startNanos = System.nanoTime();
     private long timersMade;
+
+    @GuardedBy("this")
     private boolean paused;
+
+    @GuardedBy("this")
     private boolean closed;
 
     EventLoop() throws IOException {

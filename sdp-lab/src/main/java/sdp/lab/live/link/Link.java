@@ -24,6 +24,7 @@ public final class Link implements AutoCloseable {
 
     final EventLoop loop = new EventLoop();
     final AtomicLong requests = new AtomicLong();
+    final AtomicLong datagrams = new AtomicLong();
     final InetAddress address;
     final Duration delay;
     final Lane inbound;
@@ -55,6 +56,11 @@ public final class Link implements AutoCloseable {
 
     public Traffic traffic() {
         return new Traffic(bytesSent.get(), requests.get());
+    }
+
+    /** The HTTP requests that have crossed the link, and the datagrams in both directions. */
+    public long messages() {
+        return requests.get() + datagrams.get();
     }
 
     /** Makes the host look stopped: connections stay open and new ones are accepted, but no byte moves. */

@@ -5,7 +5,6 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /** The speed of a link. */
@@ -49,13 +48,5 @@ public record Rate(long bitsPerSecond) {
     @Override
     public String toString() {
         return BigDecimal.valueOf(bitsPerSecond, 6).stripTrailingZeros().toPlainString() + " Mbit/s";
-    }
-
-    /** Lets an option take a rate. */
-    public static final class Converter implements ITypeConverter<Rate> {
-        @Override
-        public Rate convert(String text) {
-            return parse(text);
-        }
     }
 }

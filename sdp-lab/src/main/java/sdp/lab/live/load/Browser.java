@@ -6,13 +6,16 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
+import java.util.stream.Stream;
 import org.eclipse.jetty.client.HttpClient;
 import org.eclipse.jetty.client.HttpProxy;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.util.component.LifeCycle;
 import sdp.lab.live.site.Page;
 import sdp.lab.live.site.Resource;
 
-/** A client of one proxy. Like a browser it reads a page and then its images over a few connections, but keeps nothing. */
+/** A client of one proxy. Like a browser it reads a page and then its parts over a few connections, but keeps nothing. */
 final class Browser implements AutoCloseable {
     private static final Duration LONGEST_SILENCE = Duration.ofMinutes(1);
 
@@ -31,18 +34,31 @@ final class Browser implements AutoCloseable {
         client.getContentDecoderFactories().clear();
     }
 
-    /** Loads the page, and returns one line for each request that did not give the right bytes. */
-    List<String> load(Page page) {
+    /** @param problems one line for each request that did not give the right bytes */
+    record Loaded(List<String> problems, long misses) {}
+
+    Loaded load(Page page) {
         List<String> problems = new ArrayList<>();
-        get(page.document()).awaitProblem().ifPresent(problems::add);
-        List<BodyCheck> embedded = page.embedded().stream().map(this::get).toList();
+        BodyCheck document = get(page.document(), HttpFields.EMPTY);
+        document.awaitProblem().ifPresent(problems::add);
+        HttpFields referer = HttpFields.build()
+                .put(HttpHeader.REFERER, origin + page.document().path());
+        List<BodyCheck> embedded =
+                page.embedded().stream().map(part -> get(part, referer)).toList();
         embedded.forEach(check -> check.awaitProblem().ifPresent(problems::add));
-        return problems;
+        return new Loaded(
+                problems,
+                Stream.concat(Stream.of(document), embedded.stream())
+                        .filter(BodyCheck::isMiss)
+                        .count());
     }
 
-    private BodyCheck get(Resource file) {
+    private BodyCheck get(Resource file, HttpFields fields) {
         BodyCheck check = new BodyCheck(file);
-        client.newRequest(origin).path(file.path()).send(check);
+        client.newRequest(origin)
+                .path(file.path())
+                .headers(headers -> headers.add(fields))
+                .send(check);
         return check;
     }
 

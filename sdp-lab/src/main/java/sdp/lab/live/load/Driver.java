@@ -11,8 +11,8 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import sdp.common.settings.Sizes;
-import sdp.common.settings.UserError;
+import sdp.common.base.Sizes;
+import sdp.common.base.UserError;
 import sdp.lab.live.link.Traffic;
 import sdp.lab.live.site.Page;
 import sdp.lab.report.Progress;
@@ -68,6 +68,7 @@ public final class Driver implements AutoCloseable {
     private Measurement run(List<List<Page>> visits, BooleanSupplier carryOn, Function<Integer, String> state)
             throws InterruptedException {
         Traffic before = testbed.originTraffic();
+        long messagesBefore = testbed.peerMessages();
         Tally tally = new Tally();
         CompletableFuture<Void> clients = CompletableFuture.allOf(IntStream.range(0, visits.size())
                 .mapToObj(i -> CompletableFuture.runAsync(
@@ -76,7 +77,10 @@ public final class Driver implements AutoCloseable {
         while (true) {
             try {
                 clients.get(1, TimeUnit.SECONDS);
-                return tally.measurement(settledTraffic().since(before));
+                return tally.measurement(
+                        settledTraffic().since(before),
+                        testbed.peerMessages() - messagesBefore,
+                        Footprint.mean(testbed.footprints()));
             } catch (TimeoutException stillRunning) {
                 progress.update(() -> state.apply(tally.visits()));
             } catch (ExecutionException e) {
@@ -96,9 +100,9 @@ public final class Driver implements AutoCloseable {
                 continue;
             }
             long startNanos = System.nanoTime();
-            List<String> problems = browser.load(page);
-            tally.visited(page, System.nanoTime() - startNanos, problems);
-            failedInARow = problems.isEmpty() ? 0 : failedInARow + 1;
+            Browser.Loaded loaded = browser.load(page);
+            tally.visited(page, System.nanoTime() - startNanos, loaded);
+            failedInARow = loaded.problems().isEmpty() ? 0 : failedInARow + 1;
         }
     }
 

@@ -2,39 +2,35 @@ package sdp.lab.live.load;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.eclipse.jetty.http.MimeTypes;
 import sdp.lab.live.site.Page;
 import sdp.lab.live.site.Resource;
 import sdp.lab.report.Progress;
 import sdp.lab.report.Text;
 import sdp.lab.trace.LogRecord;
+import sdp.lab.trace.PageFinder;
 import sdp.lab.trace.Trace;
 import sdp.lab.trace.Transfers;
 
 /**
- * Turns an access log into a workload. Each URL becomes a file of the largest size logged for it, since smaller ones
- * are mostly transfers that broke off. The log's clients are dealt to the proxies as they appear, and each proxy's
- * requests are replayed in order, with no pauses.
+ * Turns an access log into a workload that makes each of its requests once. The log's clients are dealt to the proxies
+ * as they appear, and each proxy's visits are replayed in order, with no pauses. A page is loaded with those of its
+ * parts that the log shows for that visit.
  */
 public final class LogWorkload {
-    private static final Pattern UNSAFE = Pattern.compile("[^A-Za-z0-9._/-]|(?<=^|/)[./]");
-    private static final int LONGEST_PATH = 200;
-
     private record Transfer(int proxy, int file) {}
-
-    private record LoggedFile(String path, long size) {}
 
     private final int proxies;
     private final Map<String, Integer> clients = new HashMap<>();
-    private final List<LoggedFile> files = new ArrayList<>();
-    private final List<Transfer> transfers = new ArrayList<>();
+    private final LoggedSite site = new LoggedSite();
+    private final List<PageFinder.Visit<Transfer>> visits = new ArrayList<>();
+    private final PageFinder<Transfer> pages = new PageFinder<>(PageFinder.USUAL_GAP, this::add);
+    private int requests;
 
     private LogWorkload(int proxies) {
         this.proxies = proxies;
@@ -44,51 +40,64 @@ public final class LogWorkload {
     public static Workload read(Trace trace, int proxies, int most, long seed, Progress progress) {
         LogWorkload log = new LogWorkload(proxies);
         Transfers counted = new Transfers((request, sent) -> log.add(request, sent.object(), sent.size()));
-        trace.read(
-                        progress,
-                        request -> log.transfers.size() < most ? counted.visit(request) : "past the limit on requests")
+        trace.read(progress, request -> log.requests < most ? counted.visit(request) : "past the limit on requests")
                 .describe()
                 .forEach(progress::say);
+        log.pages.finish();
         return log.workload(trace.name(), new SplittableRandom(seed));
     }
 
     private void add(LogRecord request, int file, long size) {
-        if (file == files.size()) {
-            files.add(new LoggedFile(sitePath(file, request.path()), size));
-        } else if (size > files.get(file).size()) {
-            files.set(file, new LoggedFile(files.get(file).path(), size));
-        }
+        site.sent(file, request, size);
         // Where the log names no clients, each request stands for one.
         int client = request.client().isEmpty()
-                ? transfers.size()
+                ? requests
                 : clients.computeIfAbsent(request.client(), name -> clients.size());
-        transfers.add(new Transfer(client % proxies, file));
+        requests++;
+        pages.add(request, new Transfer(client % proxies, file));
     }
 
-    /** A folder for each URL keeps them distinct, once what a web server might refuse or rewrite has been replaced. */
-    private static String sitePath(int file, String logged) {
-        String path = logged.startsWith("/") ? logged.substring(1) : logged;
-        path = UNSAFE.matcher(path.substring(Math.max(0, path.length() - LONGEST_PATH)))
-                .replaceAll("_");
-        return "/" + file + "/" + path + (path.isEmpty() || path.endsWith("/") ? "index.html" : "");
+    private void add(PageFinder.Visit<Transfer> visit) {
+        visits.add(visit);
+        site.loaded(
+                visit.first().file(), visit.parts().stream().map(Transfer::file).toList());
     }
 
     private Workload workload(String name, RandomGenerator random) {
-        List<Page> pages = files.stream()
-                .map(file -> Page.of(Resource.noise(file.path(), mediaType(file.path()), file.size(), random)))
-                .toList();
-        List<List<Page>> visits =
+        List<LoggedSite.Built> files = site.build(random);
+        List<List<Page>> lists =
                 Stream.<List<Page>>generate(ArrayList::new).limit(proxies).toList();
-        transfers.forEach(transfer -> visits.get(transfer.proxy()).add(pages.get(transfer.file())));
-        String description = "%s for %s from %s, spread by client over the proxies"
+        visits.forEach(visit -> lists.get(visit.first().proxy()).addAll(loads(visit, files)));
+        List<Page> withParts = lists.stream()
+                .flatMap(List::stream)
+                .filter(page -> !page.embedded().isEmpty())
+                .toList();
+        String description = "%s for %s from %s, spread by client over the proxies; %s with %s"
                 .formatted(
-                        Workloads.counted(transfers.size(), "request"),
-                        Workloads.counted(files.size(), "file"),
-                        Text.printable(name));
-        return new Workload("log", description, visits, Workloads.browsingWarmUp(proxies, random));
+                        Text.counted(requests, "request"),
+                        Text.counted(files.size(), "file"),
+                        Text.printable(name),
+                        Text.counted(withParts.size(), "page"),
+                        Text.counted(
+                                withParts.stream()
+                                        .mapToInt(page -> page.embedded().size())
+                                        .sum(),
+                                "part"));
+        return new Workload("log", description, lists, Workloads.browsingWarmUp(proxies, random));
     }
 
-    private static String mediaType(String path) {
-        return Objects.requireNonNullElse(MimeTypes.DEFAULTS.getMimeByExtension(path), Workloads.BINARY);
+    /** A browser asks once for each part that the page names. The visit's other requests follow, one at a time. */
+    private static List<Page> loads(PageFinder.Visit<Transfer> visit, List<LoggedSite.Built> files) {
+        LoggedSite.Built document = files.get(visit.first().file());
+        Map<Integer, Resource> embedded = new LinkedHashMap<>();
+        List<Page> loads = new ArrayList<>();
+        for (Transfer part : visit.parts()) {
+            Resource file = files.get(part.file()).resource();
+            if (!document.parts().contains(part.file()) || embedded.putIfAbsent(part.file(), file) != null) {
+                loads.add(Page.of(file));
+            }
+        }
+        loads.add(0, new Page(document.resource(), List.copyOf(embedded.values())));
+        return loads;
     }
 }

@@ -15,4 +15,12 @@ public interface Testbed {
 
     /** The totals so far at the origin's link, in front of any shim. */
     Traffic originTraffic();
+
+    /** The requests and datagrams that the proxies have sent each other so far. */
+    long peerMessages();
+
+    /** What each proxy has cost so far; none unless they are processes of this machine. */
+    default List<Footprint> footprints() {
+        return List.of();
+    }
 }

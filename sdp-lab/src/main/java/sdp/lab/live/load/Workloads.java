@@ -1,17 +1,18 @@
 package sdp.lab.live.load;
 
+import static sdp.lab.report.Text.counted;
+
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.live.site.Gallery;
 import sdp.lab.live.site.Page;
 import sdp.lab.live.site.Resource;
 import sdp.lab.random.Lottery;
-import sdp.lab.report.Text;
 
 /** The generated workloads. One seed gives one site and one order of visits. */
 public final class Workloads {
@@ -68,9 +69,5 @@ public final class Workloads {
                         .mapToObj(step -> pages.get(step ^ (client % 4)))
                         .toList())
                 .toList();
-    }
-
-    static String counted(long count, String noun) {
-        return Text.count(count) + " " + noun + (count == 1 ? "" : "s");
     }
 }

@@ -7,10 +7,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
+import sdp.lab.live.load.Footprint;
 
 /** A daemon in a process of its own, with all that it prints kept in a file. */
 final class Child implements AutoCloseable {
@@ -53,6 +55,15 @@ final class Child implements AutoCloseable {
                 .filter(line -> line.contains("FATAL") || line.contains("Unrecognized"))
                 .findFirst()
                 .orElse(lines.isEmpty() ? "it printed nothing" : lines.get(lines.size() - 1));
+    }
+
+    /** Empty for the shim and the origin. */
+    Optional<Footprint> proxyFootprint() {
+        return name.equals("sdp proxy") || name.equals("squid") ? Footprint.of(process.toHandle()) : Optional.empty();
+    }
+
+    void awaitExit() {
+        process.onExit().join();
     }
 
     void askToStop() {

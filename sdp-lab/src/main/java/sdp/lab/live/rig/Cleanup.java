@@ -1,19 +1,21 @@
 package sdp.lab.live.rig;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 
 /** Owns what a rig has started, and ends it in reverse order: on {@link #close}, or when the program is interrupted. */
-final class Cleanup implements AutoCloseable {
+public final class Cleanup implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Cleanup.class);
 
     /** Starts something that must be ended. */
@@ -21,11 +23,15 @@ final class Cleanup implements AutoCloseable {
         T open() throws IOException;
     }
 
+    @GuardedBy("this")
     private final Deque<AutoCloseable> owned = new ArrayDeque<>();
+
     private final Thread hook = new Thread(this::closeAll, "cleanup");
+
+    @GuardedBy("this")
     private boolean closed;
 
-    Cleanup() {
+    public Cleanup() {
         unlessInterrupted(() -> Runtime.getRuntime().addShutdownHook(hook));
     }
 
@@ -39,6 +45,13 @@ final class Cleanup implements AutoCloseable {
         return opened;
     }
 
+    synchronized List<Child> children() {
+        return owned.stream()
+                .filter(Child.class::isInstance)
+                .map(Child.class::cast)
+                .toList();
+    }
+
     synchronized Path temporaryFolder() throws IOException {
         return open(() -> new Folder(Files.createTempDirectory("sdp-lab-"))).path();
     }
@@ -46,7 +59,7 @@ final class Cleanup implements AutoCloseable {
     private synchronized void closeAll() {
         closed = true;
         // Processes take a while to stop, so let them do it side by side.
-        owned.stream().filter(Child.class::isInstance).map(Child.class::cast).forEach(Child::askToStop);
+        children().forEach(Child::askToStop);
         while (!owned.isEmpty()) {
             try {
                 owned.pop().close();

@@ -18,8 +18,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import sdp.common.net.Addresses;
-import sdp.common.settings.UserError;
+import sdp.common.address.Addresses;
+import sdp.common.base.UserError;
 import sdp.lab.live.site.Resource;
 
 /**
@@ -40,8 +40,8 @@ final class ContainerLauncher extends ProcessLauncher {
     private final Path folder;
     private final Map<String, List<Host>> hosts = new HashMap<>();
 
-    ContainerLauncher(Path folder, Class<?> mainClass, List<String> javaOptions) {
-        super(mainClass, javaOptions);
+    ContainerLauncher(Path folder, List<String> javaOptions) {
+        super(javaOptions);
         if (!Files.isDirectory(folder)) {
             throw new UserError("--containers " + folder + " is not a folder");
         }

@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import picocli.CommandLine;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.proxy.ProxyDaemon;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimDaemon;

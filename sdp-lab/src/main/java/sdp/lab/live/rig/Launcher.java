@@ -14,14 +14,14 @@ public abstract sealed class Launcher permits InJvmLauncher, ProcessLauncher {
         return new InJvmLauncher();
     }
 
-    /** Each daemon gets a JVM of its own, which runs {@code mainClass} from this JVM's class path. */
-    public static Launcher asProcesses(Class<?> mainClass, List<String> javaOptions) {
-        return new ProcessLauncher(mainClass, javaOptions);
+    /** Each daemon gets a JVM of its own, which runs the jar that this one does. */
+    public static Launcher asProcesses(List<String> javaOptions) {
+        return new ProcessLauncher(javaOptions);
     }
 
     /** Each daemon, and Apache as the origin, runs on a host that has announced itself in {@code folder}. */
-    public static Launcher inContainers(Path folder, Class<?> mainClass, List<String> javaOptions) {
-        return new ContainerLauncher(folder, mainClass, javaOptions);
+    public static Launcher inContainers(Path folder, List<String> javaOptions) {
+        return new ContainerLauncher(folder, javaOptions);
     }
 
     /** Where the links are. Daemons that are on other hosts must be able to reach it. */

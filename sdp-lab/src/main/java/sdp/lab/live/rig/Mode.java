@@ -8,10 +8,16 @@ public enum Mode {
     PLAIN,
     /** SDP's proxies, and the shim in front of the origin. */
     SDP,
+    /** The same, finding peers as in the paper: {@code --discovery paper}. */
+    SDP_PAPER,
     /** Squids that know nothing of each other. */
     SQUID,
     /** Squids that each have all the others as ICP siblings. */
     SQUID_ICP;
+
+    boolean hasShim() {
+        return this == SDP || this == SDP_PAPER;
+    }
 
     public boolean needsSquid() {
         return this == SQUID || this == SQUID_ICP;

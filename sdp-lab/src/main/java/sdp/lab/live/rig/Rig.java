@@ -6,15 +6,18 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import sdp.common.net.Addresses;
+import sdp.common.address.Addresses;
 import sdp.lab.live.link.Link;
+import sdp.lab.live.link.Rate;
 import sdp.lab.live.link.Relay;
 import sdp.lab.live.link.Traffic;
+import sdp.lab.live.load.Footprint;
 import sdp.lab.live.load.Testbed;
 import sdp.lab.live.site.Resource;
 
@@ -47,10 +50,7 @@ public final class Rig implements Testbed, AutoCloseable {
         this.setup = setup;
         this.cleanup = cleanup;
         launcher = setup.launcher();
-        originLink = cleanup.open(() -> new Link(
-                launcher.linkAddress(),
-                setup.links().originRate(),
-                setup.links().originDelay()));
+        originLink = link(setup.links().originRate(), setup.links().originDelay());
         entrance = originLink.relay();
     }
 
@@ -69,12 +69,9 @@ public final class Rig implements Testbed, AutoCloseable {
 
     private void populate(Mode mode, int count, List<Resource> site) throws IOException, InterruptedException {
         InetSocketAddress server = launcher.serve(site, cleanup);
-        entrance.pointAt(mode == Mode.SDP ? startShim(server) : server);
-        for (int i = 0; i < count && (mode == Mode.SDP || mode == Mode.SQUID_ICP); i++) {
-            peerLinks.add(cleanup.open(() -> new Link(
-                    launcher.linkAddress(),
-                    setup.links().peerRate(),
-                    setup.links().peerDelay())));
+        entrance.pointAt(mode.hasShim() ? startShim(server) : server);
+        for (int i = 0; i < count && (mode.hasShim() || mode == Mode.SQUID_ICP); i++) {
+            peerLinks.add(link(setup.links().peerRate(), setup.links().peerDelay()));
         }
         if (mode.needsSquid()) {
             long siteBytes = site.stream().mapToLong(Resource::size).sum();
@@ -88,7 +85,9 @@ public final class Rig implements Testbed, AutoCloseable {
         }
         List<Daemon.Starting> starting = new ArrayList<>();
         for (int i = 0; i < count; i++) {
-            starting.add(mode == Mode.SDP ? startMeshProxy(i, count) : startPlainProxy(i, count));
+            Path cache = cleanup.temporaryFolder();
+            starting.add(
+                    mode.hasShim() ? startMeshProxy(mode, cache, i, count) : startProxy(cache, i, count, "--no-mesh"));
         }
         for (Daemon.Starting next : starting) {
             Daemon proxy = next.awaitReady();
@@ -107,22 +106,20 @@ public final class Rig implements Testbed, AutoCloseable {
         return shim.address();
     }
 
-    private Daemon.Starting startPlainProxy(int index, int count) throws IOException, InterruptedException {
-        return startProxy(cleanup.temporaryFolder(), index, count, "--no-mesh");
+    private Link link(Rate rate, Duration delay) throws IOException {
+        return cleanup.open(() -> new Link(launcher.linkAddress(), rate, delay));
     }
 
-    private Daemon.Starting startMeshProxy(int index, int count) throws IOException, InterruptedException {
+    private Daemon.Starting startMeshProxy(Mode mode, Path cache, int index, int count)
+            throws IOException, InterruptedException {
         Link link = peerLinks.get(index);
         Relay relay = link.relay();
-        Path cache = cleanup.temporaryFolder();
-        Daemon.Starting starting = startProxy(
-                cache,
-                index,
-                count,
-                "--peer-listen",
-                launcher.anyPort(),
-                "--peer-advertise",
-                "" + relay.address().getPort());
+        String port = "" + relay.address().getPort();
+        List<String> flags = new ArrayList<>(List.of("--peer-listen", launcher.anyPort(), "--peer-advertise", port));
+        if (mode == Mode.SDP_PAPER) {
+            flags.add("--discovery=paper");
+        }
+        Daemon.Starting starting = startProxy(cache, index, count, flags.toArray(String[]::new));
         return () -> {
             Daemon proxy = starting.awaitReady();
             relay.pointAt(requireNonNull(proxy.peers()));
@@ -157,6 +154,21 @@ public final class Rig implements Testbed, AutoCloseable {
     @Override
     public Traffic originTraffic() {
         return originLink.traffic();
+    }
+
+    @Override
+    public long peerMessages() {
+        return peerLinks.stream().mapToLong(Link::messages).sum();
+    }
+
+    @Override
+    public List<Footprint> footprints() {
+        // A container's daemon is not the process that the rig started.
+        return launcher instanceof ContainerLauncher
+                ? List.of()
+                : cleanup.children().stream()
+                        .flatMap(child -> child.proxyFootprint().stream())
+                        .toList();
     }
 
     /** The status page of each SDP daemon, by name. */

@@ -10,11 +10,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
-import sdp.common.net.Addresses;
-import sdp.common.settings.UserError;
+import sdp.common.address.Addresses;
+import sdp.common.base.UserError;
 import sdp.lab.live.link.Link;
 
-/** Starts Squids as rivals, set up to do their best: all in memory, misses collapsed, siblings always asked. */
+/** Starts Squids. As rivals they are set up to do their best: all in memory, misses collapsed, siblings always asked. */
 public final class Squids {
     private static final Pattern READY = Pattern.compile("Accepting HTTP Socket connections");
     private static final Pattern ICP_READY = Pattern.compile("Accepting ICP messages");
@@ -23,21 +23,23 @@ public final class Squids {
     private static final String ICP_HOST = "127.0.0.2";
 
     private static final String COMMON = """
-            http_port %3$s:%1$d
-            visible_hostname squid-%1$d
-            acl lab src %4$s
+            http_port %1$s:%2$d
+            visible_hostname squid-%2$d
+            pinger_enable off
+            dns_nameservers 127.0.0.1
+            cache_log /dev/null
+            pid_filename none
+            shutdown_lifetime 0 seconds
+            """;
+    private static final String RIVAL = """
+            acl lab src %1$s
             http_access allow lab
             cache_mem %2$d MB
             maximum_object_size %2$d MB
             maximum_object_size_in_memory %2$d MB
             collapsed_forwarding on
             digest_generation off
-            pinger_enable off
-            dns_nameservers 127.0.0.1
             access_log none
-            cache_log /dev/null
-            pid_filename none
-            shutdown_lifetime 0 seconds
             """;
 
     // A fixed time-out, since the adaptive one gives up on siblings that are only waiting for a busy CPU.
@@ -87,11 +89,7 @@ public final class Squids {
         List<Child> squids = new ArrayList<>();
         for (int i = 0; i < places.size(); i++) {
             Place place = places.get(i);
-            String config = COMMON.formatted(
-                    place.httpPort(),
-                    256 + 2 * (siteBytes >> 20),
-                    Addresses.format(place.host().address()),
-                    Addresses.format(caller));
+            String config = RIVAL.formatted(Addresses.format(caller), 256 + 2 * (siteBytes >> 20));
             if (!siblings.isEmpty()) {
                 List<String> others = new ArrayList<>(siblings);
                 others.remove(i);
@@ -100,7 +98,7 @@ public final class Squids {
                                 Addresses.format(place.icp().getAddress()))
                         + String.join("\n", others);
             }
-            squids.add(launch(config + "\n", place, cleanup));
+            squids.add(launch(place.host(), place.httpPort(), config, cleanup));
         }
         for (Child squid : squids) {
             squid.awaitOutput(siblings.isEmpty() ? READY : ICP_READY);
@@ -108,13 +106,18 @@ public final class Squids {
         return places.stream().map(Place::http).toList();
     }
 
-    private static Child launch(String config, Place place, Cleanup cleanup) throws IOException {
+    /** Starts one Squid on loopback with the caller's settings, and waits until it listens. */
+    public static void startAlone(int port, String settings, Cleanup cleanup) throws IOException, InterruptedException {
+        launch(Host.LOCAL, port, settings, cleanup).awaitOutput(READY);
+    }
+
+    private static Child launch(Host host, int port, String settings, Cleanup cleanup) throws IOException {
+        String config = COMMON.formatted(Addresses.format(host.address()), port) + settings + "\n";
         Path folder = cleanup.temporaryFolder();
         Path file = Files.writeString(folder.resolve("squid.conf"), config);
         // The service name keeps apart the shared memory of Squids on one machine.
-        List<String> command =
-                List.of(require().toString(), "-N", "-d1", "-n", "sdp" + place.httpPort(), "-f", file.toString());
-        return cleanup.open(() -> new Child("squid", place.host().command(command), folder.resolve("output")));
+        List<String> command = List.of(require().toString(), "-N", "-d1", "-n", "sdp" + port, "-f", file.toString());
+        return cleanup.open(() -> new Child("squid", host.command(command), folder.resolve("output")));
     }
 
     /** Squid cannot pick its own ports. All are held until the last is chosen, so that no two are the same. */

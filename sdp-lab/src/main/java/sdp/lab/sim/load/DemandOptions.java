@@ -5,8 +5,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import sdp.common.settings.Durations;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 
 /** What the clients of a simulated network ask for. */
 public final class DemandOptions {
@@ -62,7 +61,6 @@ public final class DemandOptions {
     @Option(
             names = "--crowd-window",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "The time within which they all ask (default: 5s).")
     public Duration crowdWindow = Duration.ofSeconds(5);
 

@@ -6,7 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.report.Progress;
 import sdp.lab.trace.LogRecord;
 import sdp.lab.trace.Trace;

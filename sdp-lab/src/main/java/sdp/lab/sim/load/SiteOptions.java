@@ -1,7 +1,7 @@
 package sdp.lab.sim.load;
 
 import picocli.CommandLine.Option;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 
 /** What Table 6 of the paper leaves open about a site. The defaults are justified in docs/simulation.md. */
 public final class SiteOptions {

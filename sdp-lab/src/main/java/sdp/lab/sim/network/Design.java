@@ -10,7 +10,13 @@ public record Design(Mode mode, Set<Part> without) {
         PLAIN,
         ICP,
         HIERARCHY,
-        SDP;
+        SDP,
+        /** SDP with no news, as in the paper. */
+        SDP_PAPER;
+
+        public boolean isSdp() {
+            return this == SDP || this == SDP_PAPER;
+        }
 
         @Override
         public String toString() {
@@ -26,7 +32,9 @@ public record Design(Mode mode, Set<Part> without) {
         /** Probes find the nearest live peer; without them all look equally near, and the list's order decides. */
         RTT_CHOICE,
         /** A proxy serves an object while it is still receiving it. */
-        IN_FLIGHT_SHARING;
+        IN_FLIGHT_SHARING,
+        /** A peer that has often had what the directory did not know of is asked before the shim. */
+        ON_SPEC;
 
         @Override
         public String toString() {
@@ -40,6 +48,11 @@ public record Design(Mode mode, Set<Part> without) {
 
     boolean has(Part part) {
         return !without.contains(part);
+    }
+
+    /** News is of no use without distances. */
+    boolean readsNews() {
+        return mode == Mode.SDP && has(Part.RTT_CHOICE);
     }
 
     String label() {

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import sdp.lab.sim.load.Item;
-import sdp.proxy.choice.Peer;
-import sdp.proxy.mesh.PieceOrder;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.core.Turns;
 
 /** An object that a proxy is fetching. Its pieces become readable in order, by clients and by other proxies. */
 final class Download {
@@ -22,7 +22,7 @@ final class Download {
     final Item item;
 
     /** Its place in the shim's line. */
-    long number = PieceOrder.UNNUMBERED;
+    long number = Turns.UNNUMBERED;
 
     boolean awaitsShim;
 

@@ -48,7 +48,7 @@ final class GroupQuery implements Scheme {
                             proxy.host,
                             holder,
                             Weights.REQUEST,
-                            false,
+                            proxy.connectsTo(holder),
                             () -> feed.start(Weights.RESPONSE_HEAD, () -> {})));
         }
     }

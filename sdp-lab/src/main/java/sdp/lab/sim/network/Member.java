@@ -3,146 +3,236 @@ package sdp.lab.sim.network;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import sdp.common.wire.Keeper;
+import sdp.common.wire.NewsExchange;
+import sdp.common.wire.NewsRequest;
+import sdp.common.wire.Newsworthy;
+import sdp.common.wire.OwnNews;
 import sdp.lab.sim.ShimModel;
 import sdp.lab.sim.Weights;
 import sdp.lab.sim.load.Item;
-import sdp.proxy.choice.CacheSiteDirectory;
-import sdp.proxy.choice.OriginRace;
-import sdp.proxy.choice.Peer;
+import sdp.proxy.mesh.core.KnownSite;
+import sdp.proxy.mesh.core.MeshClock;
+import sdp.proxy.mesh.core.MeshCore;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.core.PeerRequest;
+import sdp.proxy.mesh.core.Search;
+import sdp.proxy.mesh.core.Turns;
+import sdp.proxy.mesh.news.Shelf;
 
-/** One proxy's part in the mesh. It takes the steps of the real proxy's {@code Fetch}, {@code Mesh} and {@code Pages}. */
-final class Member {
-    private static final int MAX_PEERS = 4096;
-    private static final int MAX_DIRECTORY_OBJECTS = 50_000;
+/**
+ * One proxy's part in the mesh: the daemons' own {@link MeshCore}, with its commands carried out on the model. The
+ * {@link Agenda} runs one event at a time, and so is the core's owner.
+ */
+final class Member implements MeshClock {
+    private static final long SALT = 0x9E3779B97F4A7C15L;
 
     final ServerDirected mesh;
     final World world;
     final ProxyNode proxy;
     final InetSocketAddress address;
-    final CacheSiteDirectory<Peer> directory;
-    final Dispatcher dispatcher;
+    final MeshCore core;
     final PeerPort port;
+    final long life;
 
-    /** Only peers that have been contacted: one that was merely listed is no different from a new one. */
-    private final IdentityHashMap<InetSocketAddress, Peer> contacted = new IdentityHashMap<>();
+    /** The replies that are coming in. Their bytes flow without events, so they are counted when the core wakes. */
+    final List<PeerCall> receiving = new ArrayList<>();
 
-    /** The smoothed time for an answer from each shim that has given one, and so its key. */
-    private final Map<Integer, Double> shimRtts = new HashMap<>();
+    private final Shelf shelf;
 
-    private final Map<Item, PeerSearch> prefetches = new HashMap<>();
+    private final Map<Integer, KnownSite> sites = new HashMap<>();
+    private final Map<Item, Lookup> prefetches = new HashMap<>();
 
     Member(ServerDirected mesh, ProxyNode proxy) {
         this.mesh = mesh;
         this.proxy = proxy;
         world = mesh.world;
         address = ShimModel.address(proxy.host.region(), proxy.index / world.options.regions);
-        directory = new CacheSiteDirectory<>(MAX_DIRECTORY_OBJECTS, (double) mesh.settings.directoryLife.toMillis());
-        dispatcher = new Dispatcher(this);
+        core = new MeshCore(this, mesh.settings.tuning(), mesh.memory, SALT, this::probe);
+        life = proxy.life();
+        int incarnation = (int) (1 + life % Keeper.MAX_INCARNATION);
+        shelf = new Shelf(incarnation, incarnation, world.agenda.now());
+        proxy.onGone(item -> shelf.dropped(item.id()));
         port = new PeerPort(mesh, proxy);
     }
 
-    double now() {
+    @Override
+    public double now() {
         return world.agenda.now();
     }
 
-    /** Keeps what is learned of a peer from now on, and tells whether this is the first contact. */
-    boolean contact(Peer peer) {
-        if (contacted.size() == MAX_PEERS) {
-            contacted.clear();
+    @Override
+    public void after(double millis, Runnable event) {
+        world.agenda.after(millis, () -> {
+            receiving.forEach(PeerCall::countBytes);
+            event.run();
+        });
+    }
+
+    OwnNews tellPeer(NewsRequest request) {
+        return mesh.design.readsNews() ? shelf.tellPeer(request, true, now()) : OwnNews.NONE;
+    }
+
+    private NewsExchange newsFor(Item item) {
+        if (!mesh.design.readsNews()) {
+            return NewsExchange.NONE;
         }
-        return contacted.putIfAbsent(peer.address(), peer) == null;
+        KnownSite site = sites.get(item.origin());
+        return new NewsExchange(
+                shelf.tellShim(
+                        site == null ? new Shelf.Outbox() : site.outbox(), proxy.objects(), proxy.evictions(), now()),
+                core.news().askShim(site));
     }
 
-    double shimRtt(Item item) {
-        return shimRtts.getOrDefault(item.origin(), 0.0);
+    private void gained(Download download) {
+        Item item = download.item;
+        if (mesh.design.readsNews() && life == proxy.life()) {
+            double offeredUntil = Newsworthy.fits(item.size()) ? Double.POSITIVE_INFINITY : 0;
+            shelf.gained(
+                    new Shelf.Copy(item.id(), siteOf(item).outbox(), offeredUntil, false),
+                    download.number != Turns.UNNUMBERED);
+            if (!proxy.holds(item)) {
+                shelf.dropped(item.id());
+            }
+        }
     }
 
-    /** What is added to each wait for a peer. */
-    double slack(Item item) {
-        return OriginRace.slack(shimRtt(item)) + world.options.patience.toMillis();
+    KnownSite siteOf(Item item) {
+        return sites.computeIfAbsent(item.origin(), first -> new KnownSite(core));
     }
 
     void fetch(Download download) {
-        PeerSearch prefetch = prefetches.remove(download.item);
-        if (prefetch != null && !prefetch.hasFailed()) {
-            await(prefetch, download);
-            return;
-        }
-        List<Peer> candidates = candidates(download.item, List.of());
-        if (candidates.isEmpty() || !shimRtts.containsKey(download.item.origin())) {
-            askShim(download);
+        Item item = download.item;
+        download.whenEnded(supply -> {
+            if (supply != Download.Supply.REFUSED) {
+                gained(download);
+            }
+        });
+        Lookup prefetch = prefetches.remove(item);
+        if (prefetch != null && !prefetch.search.hasFailed()) {
+            prefetch.serve(download);
+        } else if (sites.containsKey(item.origin())) {
+            new Lookup(item, List.of(), Search.Scope.WHOEVER_MAY_HELP).serve(download);
         } else {
-            await(new PeerSearch(this, download.item, candidates).start(), download);
+            askShim(download, 0);
         }
     }
 
     void prefetch(Download page, List<Item> embedded) {
         for (Item item : embedded.subList(0, Math.min(embedded.size(), mesh.settings.prefetch))) {
             boolean wanted = item.isCacheable() && !proxy.holds(item) && proxy.downloadOf(item) == null;
-            if (wanted && item.origin() == page.item.origin() && !prefetches.containsKey(item)) {
-                prefetches.put(item, new PeerSearch(this, item, candidates(item, page.holders)).start());
+            if (wanted && item.origin() == page.item.origin()) {
+                prefetches
+                        .computeIfAbsent(item, first -> new Lookup(item, page.holders, Search.Scope.NOBODY_ELSE))
+                        .search
+                        .start();
             }
         }
     }
 
-    private List<Peer> candidates(Item item, List<Peer> likely) {
-        List<Peer> known = directory.holders(item.id(), now());
-        if (known.isEmpty()) {
-            return likely;
-        }
-        List<Peer> all = new ArrayList<>(known);
-        likely.stream().filter(peer -> !known.contains(peer)).forEach(all::add);
-        return all;
-    }
-
-    private void await(PeerSearch search, Download download) {
-        search.hurry(found -> {
-            if (!found) {
-                askShim(download);
-                return;
-            }
-            download.holders = search.candidates;
-            if (download.item.pieces() == 1) {
-                download.addPiece(Download.Supply.CACHE);
-            } else {
-                new PieceFetch(this, download).start();
-            }
-        });
-    }
-
-    private void askShim(Download download) {
+    private void askShim(Download download, double waited) {
         Item item = download.item;
         OriginNode origin = world.originOf(item);
         double askedAt = now();
         download.awaitsShim = true;
+        NewsExchange news = newsFor(item);
         Runnable accepted = () -> {
-            ShimModel.Decision decision = origin.shim.decide(item, address);
+            ShimModel.Decision decision = origin.shim.decide(item, address, news);
             List<InetSocketAddress> list = decision.list(address, world.random);
-            long envelope = Weights.envelope(item, list.size());
+            long envelope = Weights.envelope(item, list.size()) + Weights.of(decision.news());
             Runnable noticed = () -> {
-                shimRtts.merge(item.origin(), now() - askedAt, (old, latest) -> (old + latest) / 2);
+                KnownSite site = siteOf(item);
+                core.news().heardShim(site, decision.news());
+                site.answered(now() - askedAt);
                 download.awaitsShim = false;
                 download.number = decision.number();
-                download.holders = list.stream().map(this::peerAt).toList();
+                download.holders = core.peers().at(list);
+                if (Newsworthy.fits(item.size())) {
+                    site.listed(download.holders);
+                }
             };
             if (decision.enclosed()) {
                 world.agenda.after(world.fabric.delay(origin.host, proxy.host), noticed);
                 origin.respond(proxy, download, envelope);
             } else {
-                origin.respondWithoutBody(proxy, envelope, () -> {
+                origin.respond(proxy, envelope, 0, () -> {
                     noticed.run();
-                    new PieceFetch(this, download).start();
+                    new PieceFetch(this, download, waited).start();
                 });
             }
         };
-        origin.ask(proxy, Weights.SHIM_REQUEST, accepted, download::refuse);
+        origin.ask(proxy, Weights.SHIM_REQUEST + Weights.of(news::addTo), accepted, download::refuse);
     }
 
-    private Peer peerAt(InetSocketAddress listed) {
-        Peer known = contacted.get(listed);
-        return known == null ? new Peer(listed) : known;
+    private void probe(Peer peer, Consumer<Boolean> ended) {
+        if (!mesh.design.has(Design.Part.RTT_CHOICE)) {
+            world.agenda.after(0, () -> ended.accept(true));
+            return;
+        }
+
+        ProxyNode other = mesh.memberAt(peer).proxy;
+        double millis = (proxy.connectsTo(other.host) ? 4 : 2) * world.fabric.delay(proxy.host, other.host);
+        boolean answers = other.isUp() && millis < MeshCore.PROBE_TIMEOUT_MILLIS;
+        world.probes++;
+        world.fabric.count(Weights.PROBE);
+        if (answers) {
+            world.fabric.count(Weights.PROBE_ANSWER);
+        }
+        world.agenda.after(answers ? millis : MeshCore.PROBE_TIMEOUT_MILLIS, () -> ended.accept(answers));
+    }
+
+    /** Carries out a search, and takes the download on from wherever it ends. */
+    private final class Lookup implements Search.Commands<Item> {
+        private final Item item;
+        private final Search<Item> search;
+        private Runnable next = () -> {};
+        private boolean ended;
+
+        Lookup(Item item, List<Peer> likely, Search.Scope scope) {
+            this.item = item;
+            search = new Search<>(core, siteOf(item), item.id(), likely, scope, this);
+        }
+
+        void serve(Download download) {
+            search.hurry();
+            if (ended) {
+                proceed(download);
+            } else {
+                next = () -> proceed(download);
+            }
+        }
+
+        private void proceed(Download download) {
+            if (search.hasFailed()) {
+                askShim(download, search.waited());
+                return;
+            }
+            download.holders = search.candidates();
+            if (item.pieces() == 1) {
+                download.addPiece(Download.Supply.CACHE);
+            } else {
+                new PieceFetch(Member.this, download, search.waited()).start();
+            }
+        }
+
+        @Override
+        public Runnable ask(PeerRequest<Item> request) {
+            return new PeerCall(Member.this, request, item, PeerCall.WHOLE_OBJECT, Turns.UNNUMBERED).send();
+        }
+
+        @Override
+        public long sizeOf(Item found) {
+            return found.size();
+        }
+
+        @Override
+        public void ended(Optional<Item> found) {
+            ended = true;
+            world.agenda.after(0, next);
+        }
     }
 }

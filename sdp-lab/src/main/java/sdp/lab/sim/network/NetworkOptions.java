@@ -3,8 +3,7 @@ package sdp.lab.sim.network;
 import java.time.Duration;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import sdp.common.settings.Durations;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.live.link.Rate;
 import sdp.lab.sim.ShimOptions;
 import sdp.proxy.mesh.MeshSettings;
@@ -26,28 +25,21 @@ public final class NetworkOptions {
     @Option(
             names = "--region-delay",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "Delay between opposite regions (default: 60ms).")
     public Duration regionDelay = Duration.ofMillis(60);
 
     @Option(
             names = "--region-rate",
             paramLabel = "RATE",
-            converter = Rate.Converter.class,
             description = "What a region can send to all others (default: ${DEFAULT-VALUE}).")
     public Rate regionRate = Rate.megabits(10_000);
 
-    @Option(
-            names = "--origin-rate",
-            paramLabel = "RATE",
-            converter = Rate.Converter.class,
-            description = "An origin's link (default: ${DEFAULT-VALUE}).")
+    @Option(names = "--origin-rate", paramLabel = "RATE", description = "An origin's link (default: ${DEFAULT-VALUE}).")
     public Rate originRate = Rate.megabits(100);
 
     @Option(
             names = "--origin-delay",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "Delay to an origin from within its region (default: 10ms).")
     public Duration originDelay = Duration.ofMillis(10);
 
@@ -60,21 +52,18 @@ public final class NetworkOptions {
     @Option(
             names = "--peer-rate",
             paramLabel = "RATE",
-            converter = Rate.Converter.class,
             description = "What a proxy can send (default: ${DEFAULT-VALUE}).")
     public Rate peerRate = Rate.megabits(100);
 
     @Option(
             names = "--download-rate",
             paramLabel = "RATE",
-            converter = Rate.Converter.class,
             description = "What a proxy can receive (default: ${DEFAULT-VALUE}).")
     public Rate downloadRate = Rate.megabits(100);
 
     @Option(
             names = "--peer-delay",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "Mean delay between proxies of one region (default: 4ms).")
     public Duration peerDelay = Duration.ofMillis(4);
 
@@ -100,15 +89,10 @@ public final class NetworkOptions {
     @Option(
             names = "--uptime",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "Mean time until a proxy falls silent and loses its cache; 0 for never (default: 1h).")
     public Duration uptime = Duration.ofHours(1);
 
-    @Option(
-            names = "--downtime",
-            paramLabel = "TIME",
-            converter = Durations.class,
-            description = "How long it then stays away (default: 1m).")
+    @Option(names = "--downtime", paramLabel = "TIME", description = "How long it then stays away (default: 1m).")
     public Duration downtime = Duration.ofMinutes(1);
 
     @Option(
@@ -133,7 +117,6 @@ public final class NetworkOptions {
     @Option(
             names = "--parent-rate",
             paramLabel = "RATE",
-            converter = Rate.Converter.class,
             description = "hierarchy: a parent's link (default: ${DEFAULT-VALUE}).")
     public Rate parentRate = Rate.megabits(1000);
 
@@ -146,7 +129,6 @@ public final class NetworkOptions {
     @Option(
             names = "--peer-patience",
             paramLabel = "TIME",
-            converter = Durations.class,
             description = "sdp: added to every wait for a peer (default: the proxy's).")
     public Duration patience = new MeshSettings().patience;
 

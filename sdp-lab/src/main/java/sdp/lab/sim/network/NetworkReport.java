@@ -8,7 +8,7 @@ import java.util.function.DoubleFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.report.Axis;
 import sdp.lab.report.BarChart;
 import sdp.lab.report.HtmlReport;

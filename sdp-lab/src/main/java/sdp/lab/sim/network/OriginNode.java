@@ -1,15 +1,11 @@
 package sdp.lab.sim.network;
 
-import java.util.HashMap;
-import java.util.Map;
 import sdp.lab.sim.Agenda;
 import sdp.lab.sim.ShimModel;
 import sdp.lab.sim.Weights;
 
 /** A site: its link, its limit on connections, and its shim. */
 final class OriginNode {
-    /** How long a proxy keeps an unused connection. */
-    private static final double IDLE_MILLIS = 30_000;
 
     final Host host;
     final ShimModel shim;
@@ -19,7 +15,7 @@ final class OriginNode {
     private final Agenda agenda;
     private final Fabric fabric;
     private final int connections;
-    private final Map<ProxyNode, Double> lastAsked = new HashMap<>();
+
     private int responding;
     private long second;
     private long inThisSecond;
@@ -36,8 +32,8 @@ final class OriginNode {
 
     /** Sends a request. When it arrives {@code accepted} runs and may respond; or else the proxy hears a refusal. */
     void ask(ProxyNode proxy, long bytes, Runnable accepted, Runnable refused) {
-        Double last = lastAsked.put(proxy, agenda.now());
-        fabric.signal(proxy.host, host, bytes, last == null || agenda.now() - last > IDLE_MILLIS, () -> {
+
+        fabric.signal(proxy.host, host, bytes, proxy.connectsTo(host), () -> {
             countRequest();
             if (responding < connections) {
                 accepted.run();
@@ -65,9 +61,10 @@ final class OriginNode {
         feed.start(headBytes, occupy(headBytes + feed.bodyBytes()));
     }
 
-    void respondWithoutBody(ProxyNode proxy, long bytes, Runnable arrived) {
-        fabric.count(bytes);
-        fabric.send(host, proxy.host, bytes, occupy(bytes), arrived);
+    /** A response that brings no whole piece. */
+    void respond(ProxyNode proxy, long headBytes, long bodyBytes, Runnable arrived) {
+        fabric.count(headBytes);
+        fabric.send(host, proxy.host, headBytes + bodyBytes, occupy(headBytes + bodyBytes), arrived);
     }
 
     long peakPerSecond() {

@@ -1,111 +1,94 @@
 package sdp.lab.sim.network;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.LongSupplier;
+import sdp.common.wire.OwnNews;
 import sdp.common.wire.PeerRefusal;
 import sdp.lab.sim.Weights;
 import sdp.lab.sim.load.Item;
-import sdp.proxy.choice.Peer;
-import sdp.proxy.choice.PeerChoice;
+import sdp.proxy.mesh.core.Newsreader;
+import sdp.proxy.mesh.core.PeerRequest;
 
-/** One request to one peer, from both ends. */
+/** One request to one peer on its way there and back. */
 final class PeerCall {
-    final Quest quest;
-    final Peer peer;
-    final double sentAt;
-    boolean timedOut;
+    static final int WHOLE_OBJECT = -1;
 
+    final Item item;
+    final int piece;
+    final long askerNumber;
+
+    private final PeerRequest<Item> request;
     private final Member asker;
     private final Member holder;
     private final Fabric fabric;
-    private @Nullable Transmission reply;
-    private Runnable freeSlot = () -> {};
-    private double heldMillis;
-    private double heardAt = Double.POSITIVE_INFINITY;
-    private long counted;
-    private boolean cancelled;
+    private Runnable cutOff = () -> {};
+    private LongSupplier sent = () -> 0;
 
-    PeerCall(Quest quest, Peer peer) {
-        this.quest = quest;
-        this.peer = peer;
-        asker = quest.member;
-        holder = asker.mesh.memberAt(peer);
+    PeerCall(Member asker, PeerRequest<Item> request, Item item, int piece, long askerNumber) {
+        this.asker = asker;
+        this.request = request;
+        this.item = item;
+        this.piece = piece;
+        this.askerNumber = askerNumber;
+        holder = asker.mesh.memberAt(request.peer());
         fabric = asker.world.fabric;
-        sentAt = asker.now();
     }
 
-    void send() {
-        peer.requestSent();
-        long bytes = quest.piece == Quest.WHOLE_OBJECT ? Weights.OBJECT_REQUEST : Weights.PIECE_REQUEST;
-        fabric.signal(asker.proxy.host, holder.proxy.host, bytes, asker.contact(peer), () -> holder.port.receive(this));
+    /** Gives what cancels it. */
+    Runnable send() {
+        long bytes = piece == WHOLE_OBJECT ? Weights.OBJECT_REQUEST : Weights.PIECE_REQUEST;
+        fabric.signal(
+                asker.proxy.host,
+                holder.proxy.host,
+                bytes + Weights.of(wish().news()::addTo),
+                asker.proxy.connectsTo(holder.proxy.host),
+                () -> holder.port.receive(this));
+        return () -> cutOff.run();
     }
 
-    /** The holder refuses. */
-    void refuse(PeerRefusal reason, long reach) {
-        fabric.signal(holder.proxy.host, asker.proxy.host, Weights.REFUSAL, false, () -> {
-            if (!cancelled) {
-                ended();
-                asker.dispatcher.refused(this, reason, reach);
-            }
-        });
-    }
-
-    /** The holder sends, having held the request for a time. It runs {@code sent} when it is done or cut off. */
-    void answer(long headBytes, long bodyBytes, List<Item> popular, double held, Runnable sent) {
-        heldMillis = held;
-        freeSlot = sent;
-        heardAt = asker.now() + fabric.delay(holder.proxy.host, asker.proxy.host);
-        fabric.count(headBytes);
-        reply = fabric.send(holder.proxy.host, asker.proxy.host, headBytes + bodyBytes, sent, () -> {
-            if (!cancelled) {
-                popular.forEach(item -> asker.directory.add(item.id(), peer, asker.now()));
-                peer.delivered(bodyBytes, sendingMillis(), peer.requests(), asker.now());
-                ended();
-                quest.onDelivered(this);
-                asker.dispatcher.wake();
-            }
-        });
-    }
-
-    private void ended() {
-        peer.requestEnded();
-        quest.running.remove(this);
-    }
-
-    void cancel() {
-        cancelled = true;
-        if (reply != null) {
-            if (hasBegun()) {
-                peer.overtaken(reply.sent(), sendingMillis(), peer.requests(), asker.now());
-            }
-            if (reply.cancel()) {
-                freeSlot.run();
-            }
-        }
-        peer.requestEnded();
+    Newsreader.Wish wish() {
+        return request.wish();
     }
 
     boolean isCancelled() {
-        return cancelled;
+        return request.isOver();
     }
 
-    boolean hasBegun() {
-        return asker.now() >= heardAt;
+    void refuse(PeerRefusal reason, long reach) {
+        OwnNews news = holder.tellPeer(wish().news());
+        fabric.signal(holder.proxy.host, asker.proxy.host, Weights.REFUSAL + Weights.of(news::addTo), false, () -> {
+            request.heard(news, List.of());
+            request.refused(reason, reach);
+        });
     }
 
-    boolean isSilent() {
-        return !hasBegun() && asker.now() - sentAt > PeerChoice.replyPatience(peer) + quest.slack;
+    /** The holder sends, having held the request for a time. It runs {@code freeSlot} when it is done or cut off. */
+    void answer(long sealBytes, long bodyBytes, List<Long> popular, double held, Runnable freeSlot) {
+        OwnNews news = holder.tellPeer(wish().news());
+        long headBytes = Weights.peerReplyHead(popular.size()) + Weights.of(news::addTo) + sealBytes;
+        fabric.signal(holder.proxy.host, asker.proxy.host, headBytes, false, () -> {
+            if (!isCancelled()) {
+                asker.receiving.add(this);
+                request.heard(news, popular);
+                request.began(held);
+            }
+        });
+        Transmission reply = fabric.send(holder.proxy.host, asker.proxy.host, headBytes + bodyBytes, freeSlot, () -> {
+            asker.receiving.remove(this);
+            request.received(bodyBytes);
+            request.receivedAll();
+            request.delivered(item);
+        });
+        sent = () -> reply.sent() - headBytes;
+        cutOff = () -> {
+            asker.receiving.remove(this);
+            if (reply.cancel()) {
+                freeSlot.run();
+            }
+        };
     }
 
-    /** How long the peer has been sending; 0 until it begins. */
-    double sendingMillis() {
-        return hasBegun() ? asker.now() - sentAt - heldMillis : 0;
-    }
-
-    /** The bytes that have come since this was last called. */
-    long newBytes() {
-        long before = counted;
-        counted = reply == null || !hasBegun() ? 0 : reply.sent();
-        return counted - before;
+    void countBytes() {
+        request.received(Math.max(0, sent.getAsLong()));
     }
 }

@@ -23,7 +23,10 @@ final class ProxyNode {
     private final Set<Item> held = new HashSet<>();
     private final Map<Item, Download> downloads = new HashMap<>();
     private RemovalPolicy<Item> policy;
+    private Connections connections = new Connections();
+    private Consumer<Item> onGone = item -> {};
     private long life;
+    private long evictions;
 
     ProxyNode(Agenda agenda, int index, Host host, Churn churn, Supplier<RemovalPolicy<Item>> policies) {
         this.agenda = agenda;
@@ -37,6 +40,31 @@ final class ProxyNode {
     /** While it is not, it answers no other proxy; what it had begun, it finishes. */
     boolean isUp() {
         return churn.awayFor(agenda.now()) < 0;
+    }
+
+    /** How many times it has lost its cache. */
+    long life() {
+        emptyIfRestarted();
+        return life;
+    }
+
+    long objects() {
+        return held.size();
+    }
+
+    long evictions() {
+        return evictions;
+    }
+
+    /** Has a listener told of each object that is evicted or not admitted. */
+    void onGone(Consumer<Item> listener) {
+        onGone = listener;
+    }
+
+    /** Notes a request to a host, and tells whether it needs a new connection. */
+    boolean connectsTo(Host other) {
+        emptyIfRestarted();
+        return connections.open(other, agenda.now());
     }
 
     boolean holds(Item item) {
@@ -84,9 +112,17 @@ final class ProxyNode {
         emptyIfRestarted();
         Candidate candidate =
                 new Candidate(item.size(), fetchMillis, Candidate.NEVER, item.type(), Integer.toString(item.origin()));
-        if (policy.offer(item, candidate, (long) agenda.now(), held::remove)) {
+        if (policy.offer(item, candidate, (long) agenda.now(), this::evicted)) {
             held.add(item);
+        } else {
+            onGone.accept(item);
         }
+    }
+
+    private void evicted(Item item) {
+        held.remove(item);
+        evictions++;
+        onGone.accept(item);
     }
 
     private void emptyIfRestarted() {
@@ -94,6 +130,8 @@ final class ProxyNode {
         if (returns != life) {
             life = returns;
             held.clear();
+            evictions = 0;
+            connections = new Connections();
             policy = policies.get();
         }
     }

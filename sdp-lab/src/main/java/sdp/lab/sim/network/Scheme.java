@@ -18,7 +18,7 @@ interface Scheme {
             case PLAIN -> (proxy, download) -> world.originOf(download.item).fetch(proxy, download);
             case ICP -> new GroupQuery(world);
             case HIERARCHY -> new Hierarchy(world);
-            case SDP -> new ServerDirected(world, design);
+            case SDP, SDP_PAPER -> new ServerDirected(world, design);
         };
     }
 }

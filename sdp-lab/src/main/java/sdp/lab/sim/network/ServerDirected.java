@@ -7,9 +7,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import sdp.common.body.MemoryBudget;
 import sdp.lab.sim.load.Item;
-import sdp.proxy.choice.Peer;
 import sdp.proxy.mesh.MeshSettings;
+import sdp.proxy.mesh.core.Peer;
 import sdp.server.table.TrialRation;
 
 /** SDP: a {@link Member} for each proxy. */
@@ -17,24 +18,36 @@ final class ServerDirected implements Scheme {
     final World world;
     final Design design;
     final MeshSettings settings = new MeshSettings();
+    final MemoryBudget memory = new MemoryBudget(Long.MAX_VALUE);
 
     private final List<Member> members = new ArrayList<>();
-    private final Map<InetSocketAddress, Member> byAddress = new HashMap<>();
+    private final Map<InetSocketAddress, ProxyNode> byAddress = new HashMap<>();
     private final Map<Item, TrialRation> trials = new HashMap<>();
 
     ServerDirected(World world, Design design) {
         this.world = world;
         this.design = design;
         settings.popular = design.has(Design.Part.POPULAR_LISTS) ? world.options.popular : 0;
+        settings.patience = world.options.patience;
+        settings.discovery = design.readsNews() ? MeshSettings.Discovery.NEWS : MeshSettings.Discovery.PAPER;
+        settings.onSpec = design.has(Design.Part.ON_SPEC) ? settings.onSpec : 0;
         for (ProxyNode proxy : world.proxies) {
             Member member = new Member(this, proxy);
             members.add(member);
-            byAddress.put(member.address, member);
+            byAddress.put(member.address, proxy);
         }
     }
 
     Member memberAt(Peer peer) {
-        return requireNonNull(byAddress.get(peer.address()));
+        return memberOf(requireNonNull(byAddress.get(peer.address())));
+    }
+
+    /** A proxy that has restarted knows nothing of the mesh. */
+    private Member memberOf(ProxyNode proxy) {
+        if (members.get(proxy.index).life != proxy.life()) {
+            members.set(proxy.index, new Member(this, proxy));
+        }
+        return members.get(proxy.index);
     }
 
     /** Whether a shim lets one more proxy time a piece of this object from the origin. */
@@ -44,18 +57,18 @@ final class ServerDirected implements Scheme {
 
     @Override
     public void fetch(ProxyNode proxy, Download download) {
-        members.get(proxy.index).fetch(download);
+        memberOf(proxy).fetch(download);
     }
 
     @Override
     public void requested(ProxyNode proxy, Item item) {
-        members.get(proxy.index).port.count(item);
+        memberOf(proxy).port.count(item);
     }
 
     @Override
     public void pageArrived(ProxyNode proxy, Download page, List<Item> embedded) {
         if (design.has(Design.Part.PAGE_LISTS) && !page.holders.isEmpty()) {
-            members.get(proxy.index).prefetch(page, embedded);
+            memberOf(proxy).prefetch(page, embedded);
         }
     }
 }

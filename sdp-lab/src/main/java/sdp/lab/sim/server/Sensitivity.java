@@ -3,6 +3,7 @@ package sdp.lab.sim.server;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine;
+import sdp.common.settings.Options;
 import sdp.lab.report.Progress;
 
 /** What SDP saves over the paper's range of intensities when one open parameter is changed. */
@@ -24,6 +25,7 @@ public record Sensitivity(String change, List<ServerStudy.Saving> savings, doubl
             "--zipf=0.6",
             "--cache-life=10m",
             "--peer-miss=0.2",
+            "--peer-miss=0.3",
             "--backlog=5",
             "--connections=32",
             "--duration-spread=0.43",
@@ -36,9 +38,7 @@ public record Sensitivity(String change, List<ServerStudy.Saving> savings, doubl
             progress.update(() -> "sensitivity " + (all.size() + 1) + " of " + CHANGES.size() + ": " + change);
             ServerOptions options = copy(base);
             if (!change.equals(NO_CHANGE)) {
-                new CommandLine(options)
-                        .setCaseInsensitiveEnumValuesAllowed(true)
-                        .parseArgs(change);
+                Options.parse(options, change);
             }
             ServerStudy study = ServerStudy.of(options, INTENSITIES, Progress.silent());
             List<ServerStudy.Row> rows = study.results();

@@ -2,7 +2,7 @@ package sdp.lab.sim.server;
 
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import sdp.common.settings.Sizes;
+import sdp.common.base.Sizes;
 import sdp.lab.sim.ShimOptions;
 import sdp.lab.sim.load.SiteOptions;
 import sdp.server.ShimSettings;

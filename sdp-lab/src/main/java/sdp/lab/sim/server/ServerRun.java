@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.random.RandomGenerator;
+import sdp.common.wire.NewsExchange;
 import sdp.lab.random.Draws;
 import sdp.lab.sim.Agenda;
 import sdp.lab.sim.ShimModel;
@@ -78,7 +79,7 @@ final class ServerRun {
 
     private void serve(Visit visit, InetSocketAddress proxy, boolean viaShim, Runnable release) {
         Item item = visit.document();
-        ShimModel.Decision decision = viaShim ? shim.decide(item, proxy) : null;
+        ShimModel.Decision decision = viaShim ? shim.decide(item, proxy, NewsExchange.NONE) : null;
         boolean enclosed = decision == null || decision.enclosed();
         int listed = decision == null ? 0 : decision.listed();
         long sent = (enclosed ? item.size() : 0) + overhead(item, viaShim, listed);

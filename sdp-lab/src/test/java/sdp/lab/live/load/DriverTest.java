@@ -3,16 +3,21 @@ package sdp.lab.live.load;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.net.httpserver.HttpServer;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import sdp.common.settings.UserError;
+import sdp.common.base.UserError;
 import sdp.lab.live.link.Link;
 import sdp.lab.live.link.Rate;
 import sdp.lab.live.link.Traffic;
@@ -30,6 +35,11 @@ class DriverTest {
         @Override
         public Traffic originTraffic() {
             return link.traffic();
+        }
+
+        @Override
+        public long peerMessages() {
+            return 0;
         }
     }
 
@@ -64,6 +74,34 @@ class DriverTest {
         assertThat(measured.originBytes()).isBetween(bodies + 32 * 100, bodies + 32 * 400);
         assertThat(measured.meanMillis()).as("two round trips a page").isGreaterThanOrEqualTo(20);
         assertThat(measured.p95Millis()).isBetween(measured.meanMillis(), measured.completionMillis());
+    }
+
+    @Test
+    void partsAreAskedForWithTheirPageAsReferer() throws Exception {
+        Page page = GALLERY.generate("/", new SplittableRandom(1)).get(0);
+        List<String> referers = new CopyOnWriteArrayList<>();
+        HttpServer proxy = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        proxy.createContext("/", exchange -> {
+            referers.add(String.valueOf(exchange.getRequestHeaders().getFirst("Referer")));
+            // A peer's or an earlier cache's hit is this proxy's miss.
+            exchange.getResponseHeaders()
+                    .add(
+                            "Cache-Status",
+                            referers.size() == 1 ? "far; fwd=miss, near; hit" : "far; hit, near; fwd=miss");
+            exchange.sendResponseHeaders(204, -1);
+            exchange.close();
+        });
+        proxy.start();
+        String origin = "http://127.0.0.1:" + proxy.getAddress().getPort();
+        ExecutorService threads = Executors.newCachedThreadPool();
+        try (Browser browser = new Browser(URI.create(origin), proxy.getAddress(), 6, threads)) {
+            assertThat(browser.load(page).misses()).isEqualTo(3);
+        } finally {
+            proxy.stop(0);
+            threads.shutdownNow();
+        }
+        String named = origin + "/page-1.html";
+        assertThat(referers).containsExactly("null", named, named, named);
     }
 
     @ParameterizedTest

@@ -1,16 +1,20 @@
 package sdp.lab.live.load;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jsoup.Jsoup;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import sdp.lab.live.site.Page;
+import sdp.lab.live.site.Resource;
 import sdp.lab.report.Progress;
 import sdp.lab.trace.Trace;
 
@@ -49,6 +53,75 @@ class LogWorkloadTest {
         assertThat(workload.visits().get(0))
                 .map(page -> page.document().path())
                 .containsExactly("/0/map_1_2", "/1/map_1_2", "/2/__./_2f/_/x");
+    }
+
+    @Test
+    void aPageNamesItsPartsAndEachVisitLoadsThoseThatTheLogShows() throws IOException {
+        Workload workload = read(
+                100,
+                "a /p.html 200 900",
+                "b /p.html 200 900",
+                "a /s.css?2 200 5",
+                "a /j.js 200 6",
+                "b /x.gif 200 7",
+                "a /x.gif 200 7",
+                "a /f.woff2 200 8",
+                "b /x.gif 200 7");
+
+        Page first = workload.visits().get(0).get(0);
+        List<String> parts = List.of("/1/s.css_2", "/2/j.js", "/3/x.gif", "/4/f.woff2");
+        assertThat(first.embedded()).map(Resource::path).isEqualTo(parts);
+        assertThat(namedBy(first.document())).containsExactlyInAnyOrderElementsOf(parts);
+        assertThat(workload.visits().get(1))
+                .map(page -> page.resources().map(Resource::size).toList())
+                .containsExactly(List.of(900L, 7L), List.of(7L));
+    }
+
+    @Test
+    void aPageKeepsItsSizeAndWhatItHasNoRoomToNameIsAskedForAlone() throws IOException {
+        List<Page> loads = read(100, "a / 200 30", "a /x.gif 200 7", "a /y.gif 200 8")
+                .visits()
+                .get(0);
+
+        assertThat(namedBy(loads.get(0).document())).containsExactly("/1/x.gif");
+        assertThat(loads)
+                .map(page -> page.resources().map(Resource::size).toList())
+                .containsExactly(List.of(30L, 7L), List.of(8L));
+    }
+
+    @Test
+    void anImageThatSeldomFollowsAPageIsNotPartOfIt() throws IOException {
+        String lines = "a / 200 900,a /x.gif 200 7,".repeat(11) + "a /clicked.jpg 200 8";
+        List<Page> loads = read(100, lines.split(",", -1)).visits().get(0);
+
+        assertThat(namedBy(loads.get(0).document())).containsExactly("/1/x.gif");
+        assertThat(loads).hasSize(12);
+    }
+
+    @Test
+    void aPageKnownOnlyByARefererIsServedAsHtml() throws IOException {
+        Path log = Files.writeString(
+                folder.resolve("log"), "client,url,size,referer\na,/about,90,-\na,/x.png,7,http://h/about\n");
+        Resource page = LogWorkload.read(Trace.of(log.toString()), 1, 9, 1, Progress.silent())
+                .visits()
+                .get(0)
+                .get(0)
+                .document();
+
+        assertThat(page.path() + " " + page.mediaType()).isEqualTo("/0/about.html text/html");
+        assertThat(namedBy(page)).containsExactly("/1/x.png");
+    }
+
+    private static List<String> namedBy(Resource page) {
+        ByteBuffer html = ByteBuffer.allocate((int) page.size());
+        while (html.hasRemaining()) {
+            html.put(page.slice(html.position(), html.remaining()));
+        }
+        return Jsoup.parse(new String(html.array(), UTF_8))
+                .select("img[src], script[src], link[rel=stylesheet], link[rel=preload]")
+                .stream()
+                .map(tag -> tag.attr("src") + tag.attr("href"))
+                .toList();
     }
 
     @Test

@@ -27,6 +27,7 @@ import sdp.proxy.policy.MediaClass;
 
 class NetworkRunTest {
     private static final Design SDP = Design.of(Design.Mode.SDP);
+    private static final Design PAPER = Design.of(Design.Mode.SDP_PAPER);
     private static final Item FILE = new Item(1, 0, 100_000, MediaClass.OTHER, false);
     private static final Visit PAGE =
             new Visit(new Item(2, 0, 2000, MediaClass.TEXT, true), List.of(image(3), image(4)));
@@ -52,7 +53,7 @@ class NetworkRunTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"PLAIN, 2, 2", "ICP, 1, 1", "HIERARCHY, 1, 1", "SDP, 2, 1"})
+    @CsvSource({"PLAIN, 2, 2", "ICP, 1, 1", "HIERARCHY, 1, 1", "SDP, 2, 1", "SDP_PAPER, 2, 1"})
     void aSecondProxyCostsTheOriginWhatItsDesignSays(Design.Mode mode, int requests, int copies) {
         NetworkResult result = play(Design.of(mode), visit(0, 0, FILE), visit(1000, 1, FILE), visit(2000, 1, FILE));
 
@@ -66,7 +67,7 @@ class NetworkRunTest {
     void aPageListSparesTheShimTheRequestsForImages() {
         Arrival[] visits = {new Arrival(0, 0, PAGE), new Arrival(1000, 1, PAGE)};
 
-        assertThat(play(SDP, visits).originRequests()).isEqualTo(4);
+        assertThat(play(PAPER, visits).originRequests()).isEqualTo(4);
         assertThat(play(without(Design.Part.PAGE_LISTS), visits).originRequests())
                 .isEqualTo(6);
     }
@@ -75,7 +76,7 @@ class NetworkRunTest {
     void aPopularListSparesTheShimARequest() {
         Arrival[] visits = {visit(0, 0, FILE), visit(0, 0, image(5)), visit(1000, 1, FILE), visit(2000, 1, image(5))};
 
-        assertThat(play(SDP, visits).originRequests()).isEqualTo(3);
+        assertThat(play(PAPER, visits).originRequests()).isEqualTo(3);
         assertThat(play(without(Design.Part.POPULAR_LISTS), visits).originRequests())
                 .isEqualTo(4);
     }
@@ -97,11 +98,43 @@ class NetworkRunTest {
         options.regions = 8;
         Demand demand = drawn(3000);
 
-        NetworkResult probing = play(SDP, demand);
+        NetworkResult probing = play(PAPER, demand);
         NetworkResult blind = play(without(Design.Part.RTT_CHOICE), demand);
 
         assertThat(blind.probesPerRequest()).isZero();
         assertThat(probing.interRegionBytes()).isLessThan(blind.interRegionBytes());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"8, 1", "64, 8"})
+    void newsSavesRequestsAsIcpDoesAndIsFasterWithFewMessages(int proxies, int regions) {
+        options.proxies = proxies;
+        options.regions = regions;
+
+        Demand demand = drawn(6000);
+
+        NetworkResult plain = play(Design.of(Design.Mode.PLAIN), demand);
+        NetworkResult icp = play(Design.of(Design.Mode.ICP), demand);
+        NetworkResult news = play(SDP, demand);
+
+        assertThat((double) plain.originRequests() - news.originRequests())
+                .isGreaterThan(0.9 * (plain.originRequests() - icp.originRequests()));
+        assertThat(news.meanMillis()).isLessThan(plain.meanMillis()).isLessThan(icp.meanMillis());
+        assertThat(news.messagesPerRequest()).isLessThan(icp.messagesPerRequest() / 3);
+        assertThat(2 * news.probesPerRequest()).isLessThan(news.messagesPerRequest() / 4);
+    }
+
+    @Test
+    void smallCachesThatKeepRestartingAreNoSlowerThanPlainOnes() {
+        options.proxies = 64;
+        options.regions = 8;
+        options.cacheSize = 200_000;
+        options.uptime = Duration.ofSeconds(30);
+        options.downtime = Duration.ofMillis(500);
+        Demand demand = drawn(6000);
+
+        assertThat(play(SDP, demand).meanMillis())
+                .isLessThan(play(Design.of(Design.Mode.PLAIN), demand).meanMillis());
     }
 
     @Test
@@ -152,6 +185,17 @@ class NetworkRunTest {
         assertThat(crowd.meanMillis()).isCloseTo(4000 + 40, within(1.0));
     }
 
+    @Test
+    void aLargeCrowdKeepsUpWithTheOriginsLinkAndDrawsAboutOneCopy() {
+        long size = 20 << 20;
+        Measurement crowd =
+                Prediction.of(Workloads.crowd(64, size, 1), Design.Mode.SDP, Links.DEFAULT, 6, Duration.ofSeconds(1));
+
+        assertThat(crowd.originBytes() / (double) size).isBetween(1.0, 1.1);
+        assertThat(crowd.meanMillis())
+                .isLessThan(1.2 * size * 8000 / Links.DEFAULT.originRate().bitsPerSecond());
+    }
+
     private Demand drawn(int requests) {
         DemandOptions demand = new DemandOptions();
         demand.origins = 1;
@@ -169,7 +213,7 @@ class NetworkRunTest {
     }
 
     private static Design without(Design.Part part) {
-        return new Design(Design.Mode.SDP, Set.of(part));
+        return new Design(Design.Mode.SDP_PAPER, Set.of(part));
     }
 
     private static Arrival visit(double time, int proxy, Item item) {

@@ -1,0 +1,175 @@
+package sdp.common.gateway.front;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import sdp.common.async.Futures;
+import sdp.common.caching.CachingRules;
+import sdp.common.caching.PathRule;
+import sdp.common.gateway.site.ListedSite;
+import sdp.common.gateway.site.Place;
+import sdp.common.gateway.site.Registries;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.BaseUrl;
+import sdp.common.http.Refusals;
+import sdp.common.http.Target;
+import sdp.common.routing.Route;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.out.Courier;
+
+/**
+ * Hands a request for one of a gateway's sites to a daemon's ordinary handler, with a {@link Route} that says what the
+ * object is called and how it is fetched. So the cache and the mesh see only plain HTTP.
+ */
+public final class Front {
+    /** On every request from a proxy to its gateway. It has the form of the SDP field, with the mesh key's proof. */
+    public static final String MEMBER_FIELD = "SDP-Member";
+
+    /** On a HEAD that asks only whether the site gives an object at that path. */
+    public static final String PERMIT_FIELD = "SDP-Permit";
+
+    /** How a client came to the daemon. */
+    public enum Approach {
+        /** By the daemon's own address and the site's name, so links must lead back there. */
+        MIRROR,
+        /** By the site's real URL, with the daemon as its forward proxy. */
+        FORWARD,
+        /** It is a proxy, which takes the bytes as they are. */
+        MEMBER
+    }
+
+    private final Supply supply;
+    private final Permits permits;
+    private final Savings savings;
+    private final Request.Handler next;
+
+    public Front(Supply supply, Permits permits, Savings savings, Request.Handler next) {
+        this.supply = supply;
+        this.permits = permits;
+        this.savings = savings;
+        this.next = next;
+    }
+
+    /** One request that has been found to be for a place. {@code asked} is its URL as the client knows it. */
+    public record Visit(SiteTable table, Place place, Target asked, Approach approach) {}
+
+    public void serve(Visit visit, Request request, Response response, Callback callback) {
+        Place place = visit.place();
+        SiteRequest plain = SiteRequest.of(request, visit);
+        Response rewriting = visit.approach() == Approach.MEMBER ? response : new SiteResponse(plain, response, visit);
+        PathRule rule = supply.rule(place, visit.table().ruleFor(place));
+        savings.count(place.site(), request, response);
+        Consumer<Route> proceed = route -> {
+            route.attachTo(request);
+            handle(plain, rewriting, callback);
+        };
+        if (plain.isPersonal()) {
+            proceed.accept(route(visit, place.ownName(), rule.uncached(), supply.personalCourier(place)));
+            return;
+        }
+        Courier courier = supply.courier(place, rule);
+        Route cached = route(visit, place.name(rule), rule, courier);
+        if (!place.isShared()) {
+            proceed.accept(cached);
+            return;
+        }
+        Futures.then(
+                permits.allow(place.ownName(), () -> isGivenThere(cached)),
+                allowed -> {
+                    if (allowed && request.getHeaders().contains(PERMIT_FIELD)) {
+                        answer(response, callback, HttpStatus.NO_CONTENT_204, "");
+                    } else {
+                        // Without a permit the site itself answers, and what the cache holds has no part in it.
+                        proceed.accept(allowed ? cached : route(visit, place.ownName(), rule.uncached(), courier));
+                    }
+                },
+                error -> refuse(
+                        response,
+                        callback,
+                        Refusals.status(error),
+                        Refusals.reason(error, place.url().site())));
+    }
+
+    /** How a request for a place goes if it is nobody's own. */
+    public Route routeOf(Visit visit) {
+        Place place = visit.place();
+        PathRule rule = supply.rule(place, visit.table().ruleFor(place));
+        return route(visit, place.name(rule), rule, supply.courier(place, rule));
+    }
+
+    private Route route(Visit visit, Target name, PathRule rule, Courier courier) {
+        Place place = visit.place();
+        return new Route(
+                visit.asked(),
+                name,
+                supply.source(place),
+                new CachingRules(true, rule),
+                savings.counting(place.site(), courier));
+    }
+
+    private static CompletableFuture<Boolean> isGivenThere(Route route) {
+        HttpFields headers = HttpFields.build().put(PERMIT_FIELD, "?1").put(HttpHeader.ACCEPT_ENCODING, "identity");
+        return requireNonNull(route.courier())
+                .send(new Call("HEAD", route.source(), headers))
+                .thenApply(reply -> {
+                    reply.discard();
+                    return HttpStatus.isSuccess(reply.status());
+                });
+    }
+
+    /** Hands a request to the daemon's ordinary handler. */
+    public void handle(Request request, Response response, Callback callback) {
+        try {
+            next.handle(request, response, callback);
+        } catch (Exception e) {
+            callback.failed(e);
+        }
+    }
+
+    /** Answers a path that was asked of a mirror and stands for no place. */
+    public void serveOther(SiteTable table, String path, Response response, Callback callback) {
+        if (Registries.isVersionCheck(table, path)) {
+            answerVersionCheck(response, callback);
+        } else if (BaseUrl.climbs(path)) {
+            refuse(response, callback, HttpStatus.BAD_REQUEST_400, "a path at a gateway cannot have '..' in it");
+        } else {
+            String names = table.sites().stream().map(ListedSite::name).collect(Collectors.joining(", "));
+            refuse(
+                    response,
+                    callback,
+                    HttpStatus.NOT_FOUND_404,
+                    "the gateway fetches nothing at this path; its sites are " + names);
+        }
+    }
+
+    /** Podman and skopeo send credentials only if this answer has a challenge, and send empty ones if they have none. */
+    public void answerVersionCheck(Response response, Callback callback) {
+        response.getHeaders()
+                .put(HttpHeader.CONTENT_TYPE, "application/json")
+                .put("Docker-Distribution-Api-Version", "registry/2.0")
+                .put(HttpHeader.WWW_AUTHENTICATE, "Basic realm=\"sdp\"");
+        answer(response, callback, HttpStatus.OK_200, "{}");
+    }
+
+    /** Answers in the daemon's own name, with the fields that the response already has. */
+    public void answer(Response response, Callback callback, int status, String body) {
+        response.setStatus(status);
+        response.getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store");
+        supply.mark(response.getHeaders(), status);
+        response.write(true, UTF_8.encode(body), callback);
+    }
+
+    public void refuse(Response response, Callback callback, int status, String reason) {
+        supply.mark(response.getHeaders(), status);
+        Refusals.send(response, callback, status, reason);
+    }
+}

@@ -1,0 +1,103 @@
+package sdp.common.gateway.front;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import sdp.common.admin.Action;
+import sdp.common.admin.Metrics;
+import sdp.common.admin.Monitor;
+import sdp.common.admin.Purge;
+import sdp.common.gateway.site.ListedSite;
+import sdp.common.gateway.site.Place;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+
+/** Adds a gateway's sites to what a daemon shows, and lets a purge name an object by either URL that clients use. */
+public record GatewayMonitor(
+        Monitor daemon,
+        Supplier<SiteTable> table,
+        Savings savings,
+        Permits permits,
+        Supplier<Map<String, Object>> facts)
+        implements Monitor {
+    @Override
+    public String role() {
+        return daemon.role();
+    }
+
+    @Override
+    public Map<String, Object> status() {
+        Map<String, Object> status = new LinkedHashMap<>(daemon.status());
+        status.putAll(facts.get());
+        status.put("sites", savings.rows(table.get()));
+        return status;
+    }
+
+    @Override
+    public Map<String, Supplier<Object>> views() {
+        return daemon.views();
+    }
+
+    @Override
+    public Map<String, Action> actions() {
+        return daemon.actions();
+    }
+
+    @Override
+    public Class<?> pageOwner() {
+        return daemon.pageOwner();
+    }
+
+    @Override
+    public Map<String, Long> charted() {
+        return daemon.charted();
+    }
+
+    @Override
+    public void declare(Metrics metrics) {
+        daemon.declare(metrics);
+        metrics.counter("site_requests", "Requests for a gateway's site.", "site", bySite(Savings.Row::requests));
+        metrics.counter(
+                "site_delivered_bytes",
+                "Body bytes that were asked of a gateway's site.",
+                "site",
+                bySite(Savings.Row::bytesDelivered));
+        metrics.counter(
+                "site_fetched_bytes",
+                "Body bytes that came from no cache and no peer.",
+                "site",
+                bySite(Savings.Row::bytesFetched));
+    }
+
+    private Supplier<Map<String, Number>> bySite(Function<Savings.Row, Number> value) {
+        return () -> savings.rows(table.get()).stream().collect(Collectors.toMap(Savings.Row::name, value));
+    }
+
+    /** After any purge, each layer has to be allowed again under each repository. */
+    @Override
+    public CompletableFuture<Integer> purge(Purge purge) {
+        permits.revokeAll();
+        SiteTable sites = table.get();
+        Site site = Objects.requireNonNullElse(purge.site(), Site.of("http", "localhost"));
+        Place place = sites.atUrl(new Target(site, purge.path()));
+        if (place == null) {
+            place = sites.atPath(site, purge.path());
+        }
+        if (place == null) {
+            return daemon.purge(purge.prefix() ? wholeSite(sites, purge) : purge);
+        }
+        Target name = purge.prefix() ? place.url() : place.name(sites.ruleFor(place));
+        return daemon.purge(new Purge(name.site(), name.path(), purge.prefix()));
+    }
+
+    /** A registry has no place at {@code /NAME/}, which still stands for all of it. */
+    private static Purge wholeSite(SiteTable sites, Purge purge) {
+        ListedSite site = sites.named(purge.path().replaceAll("^/(?:v2/)?|/$", ""));
+        return site == null ? purge : new Purge(site.url().site(), site.url().path() + "/", true);
+    }
+}

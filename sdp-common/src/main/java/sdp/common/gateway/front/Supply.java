@@ -1,0 +1,25 @@
+package sdp.common.gateway.front;
+
+import org.eclipse.jetty.http.HttpFields;
+import sdp.common.caching.PathRule;
+import sdp.common.gateway.site.Place;
+import sdp.common.http.Target;
+import sdp.common.transport.out.Courier;
+
+/** Where a daemon gets a site's objects: the shim from the site, and a proxy from the shim. */
+public interface Supply {
+    /** What a call for a place is addressed to. */
+    Target source(Place place);
+
+    /** Carries the calls that are the same for every client. */
+    Courier courier(Place place, PathRule rule);
+
+    /** Carries a request that is one client's own. */
+    Courier personalCourier(Place place);
+
+    /** The rule for a place in this daemon, given the gateway's. */
+    PathRule rule(Place place, PathRule gateways);
+
+    /** Adds this daemon's fields to an answer that its cache has no part in. */
+    void mark(HttpFields.Mutable headers, int status);
+}

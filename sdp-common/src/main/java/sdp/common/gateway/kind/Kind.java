@@ -1,0 +1,53 @@
+package sdp.common.gateway.kind;
+
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import sdp.common.gateway.fetch.Access;
+import sdp.common.gateway.fetch.Redirects;
+
+/**
+ * What the gateway knows of one ecosystem. A path here is what follows the site's URL, as the client spelt it, without
+ * its query. To add a kind, write one class and list it in {@link Kinds}.
+ */
+@FunctionalInterface
+public interface Kind {
+    Nature natureOf(String path);
+
+    /** Whether the gateway fetches this path at all. */
+    default boolean serves(String path) {
+        return true;
+    }
+
+    /** The Accept to send for a client's. Clients that can read the same form should get the same value. */
+    default String accept(String path, String asked) {
+        return natureOf(path) == Nature.UNKNOWN ? asked : "*/*";
+    }
+
+    /** Whether the site's documents link to its files by URL. Such files may be on its other hosts. */
+    default boolean linksToFiles() {
+        return false;
+    }
+
+    /** Finds the links in an index of this media type, each in the one group that matched; null if it has none. */
+    default @Nullable Pattern linksIn(String mediaType) {
+        return null;
+    }
+
+    /** Whether a HEAD for this path should bring the body into the cache, so that it can be answered in an outage. */
+    default boolean keepsOnHead(String path) {
+        return false;
+    }
+
+    /**
+     * The one path under which the same bytes are kept, whichever path they were asked by; null for most. The site is
+     * still asked, once for each path, whether it gives them there.
+     */
+    default @Nullable String sharedPath(String path) {
+        return null;
+    }
+
+    /** How to ask one site of this kind. The result may keep things for that site, such as tokens. */
+    default Access access(Redirects redirects) {
+        return redirects::follow;
+    }
+}

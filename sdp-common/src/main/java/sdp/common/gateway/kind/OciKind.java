@@ -1,0 +1,51 @@
+package sdp.common.gateway.kind;
+
+import org.jspecify.annotations.Nullable;
+import sdp.common.gateway.fetch.Access;
+import sdp.common.gateway.fetch.Redirects;
+
+/** A container registry, as far as pulling goes. A blob is kept once for the site, under its digest alone. */
+final class OciKind implements Kind {
+    /** Every client in use reads all of these, and one list for all makes a tag one object. */
+    private static final String MANIFESTS = String.join(
+            ", ",
+            "application/vnd.oci.image.index.v1+json",
+            "application/vnd.oci.image.manifest.v1+json",
+            "application/vnd.docker.distribution.manifest.list.v2+json",
+            "application/vnd.docker.distribution.manifest.v2+json",
+            "*/*");
+
+    @Override
+    public Nature natureOf(String path) {
+        OciPath parts = OciPath.in(path);
+        return parts != null && parts.digest() != null ? Nature.IMMUTABLE : Nature.INDEX;
+    }
+
+    @Override
+    public boolean serves(String path) {
+        return path.startsWith("/v2/") && OciPath.in(path) != null;
+    }
+
+    @Override
+    public String accept(String path, String asked) {
+        return keepsOnHead(path) ? MANIFESTS : "*/*";
+    }
+
+    /** containerd and Docker resolve a tag with HEAD, and never GET it. */
+    @Override
+    public boolean keepsOnHead(String path) {
+        OciPath parts = OciPath.in(path);
+        return parts != null && parts.isManifest();
+    }
+
+    @Override
+    public @Nullable String sharedPath(String path) {
+        OciPath parts = OciPath.in(path);
+        return parts == null || parts.isManifest() || parts.digest() == null ? null : "/v2/blobs/" + parts.reference();
+    }
+
+    @Override
+    public Access access(Redirects redirects) {
+        return new OciRegistry(new OciTokens(redirects));
+    }
+}

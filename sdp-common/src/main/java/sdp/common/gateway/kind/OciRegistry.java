@@ -1,0 +1,135 @@
+package sdp.common.gateway.kind;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.AsyncCache;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import sdp.common.async.Futures;
+import sdp.common.base.Caches;
+import sdp.common.caching.Preconditions;
+import sdp.common.caching.Validation;
+import sdp.common.gateway.fetch.Access;
+import sdp.common.gateway.fetch.Arrival;
+import sdp.common.gateway.fetch.SmallReply;
+import sdp.common.http.Target;
+import sdp.common.transport.out.Call;
+
+/**
+ * Pulls from one registry. Registries count manifest GETs against a rate limit, and not HEADs. So a tag is resolved with
+ * HEAD, and its manifest is fetched by digest and kept for a while: one GET then serves those who ask by either name.
+ */
+final class OciRegistry implements Access {
+    /** What the specification asks every registry and client to handle. */
+    private static final int MAX_MANIFEST_BYTES = 4 << 20;
+
+    private static final int BYTES_PER_MANIFEST = 2048;
+
+    private final OciTokens tokens;
+    private final AsyncCache<Target, SmallReply> manifests = Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .maximumWeight(2L * MAX_MANIFEST_BYTES)
+            .<Target, SmallReply>weigher(
+                    (url, manifest) -> BYTES_PER_MANIFEST + manifest.body().remaining())
+            .expireAfterWrite(Duration.ofMinutes(10))
+            .buildAsync();
+
+    private final Cache<String, Integer> failures = Caches.of(1024).build();
+
+    OciRegistry(OciTokens tokens) {
+        this.tokens = tokens;
+    }
+
+    @Override
+    public CompletableFuture<Arrival> pass(Call call) {
+        return tokens.follow(call);
+    }
+
+    @Override
+    public CompletableFuture<Arrival> fetch(Call call) {
+        OciPath path = requireNonNull(OciPath.in(call.target().path()));
+        OciDigest named = path.digest();
+        if (named == null) {
+            return path.isManifest() ? byTag(call) : tokens.follow(call);
+        }
+        OciDigest digest = new OciDigest(named.text(), failures.asMap().getOrDefault(named.text(), 0));
+        if (Preconditions.namesTag(call.headers(), digest.etag())) {
+            return ask("HEAD", call).thenApply(arrival -> notModified(digest.label(arrival)));
+        }
+        return path.isManifest() && call.method().equals("GET") ? manifest(call, digest) : content(call, digest);
+    }
+
+    private CompletableFuture<Arrival> byTag(Call call) {
+        return ask("HEAD", call).thenCompose(head -> {
+            head.reply().discard();
+            OciDigest digest = OciDigest.parse(head.earliest(OciDigest.FIELD));
+            if (head.status() != HttpStatus.OK_200 || digest == null) {
+                // Only a GET brings the registry's own account of an error.
+                return tokens.follow(call);
+            }
+            Arrival labelled = digest.label(head);
+            if (Preconditions.namesTag(call.headers(), digest.etag())) {
+                return CompletableFuture.completedFuture(notModified(labelled));
+            }
+            return call.method().equals("HEAD") ? CompletableFuture.completedFuture(labelled) : manifest(call, digest);
+        });
+    }
+
+    private CompletableFuture<Arrival> ask(String method, Call call) {
+        return tokens.follow(call.onward(method, call.target(), Validation.unconditional(call.headers())));
+    }
+
+    private static Arrival notModified(Arrival head) {
+        return head.with(head.reply()
+                .withoutBody(
+                        head.status() == HttpStatus.OK_200 ? HttpStatus.NOT_MODIFIED_304 : head.status(),
+                        HttpFields.build(head.reply().headers()).remove(HttpHeader.CONTENT_LENGTH)));
+    }
+
+    private CompletableFuture<Arrival> manifest(Call call, OciDigest digest) {
+        String asked = call.target().path().split("\\?", 2)[0];
+        Target url = new Target(call.target().site(), asked.substring(0, asked.lastIndexOf('/') + 1) + digest.text());
+        // A call of its own, since others may wait for it after this one's clients have left.
+        Call shared = new Call("GET", url, Validation.unconditional(call.headers()));
+        CompletableFuture<SmallReply> mine = new CompletableFuture<>();
+        CompletableFuture<SmallReply> earlier = manifests.asMap().putIfAbsent(url, mine);
+        if (earlier == null) {
+            Futures.then(
+                    content(shared, digest).thenCompose(arrival -> SmallReply.read(arrival, MAX_MANIFEST_BYTES)),
+                    manifest -> {
+                        if (manifest.status() != HttpStatus.OK_200) {
+                            manifests.asMap().remove(url, mine);
+                        }
+                        mine.complete(manifest);
+                    },
+                    error -> {
+                        manifests.asMap().remove(url, mine);
+                        mine.completeExceptionally(error);
+                    });
+        }
+        return Objects.requireNonNullElse(earlier, mine)
+                .thenApply(manifest -> new Arrival(manifest.toReply(), url, List.of()));
+    }
+
+    /**
+     * Bytes that a digest names have one version, so a range of them needs no condition. A range cannot be checked, so what
+     * has once failed its digest is only read whole.
+     */
+    private CompletableFuture<Arrival> content(Call call, OciDigest digest) {
+        HttpFields headers = Validation.unconditional(call.headers())
+                .remove(HttpHeader.IF_MATCH)
+                .put(HttpHeader.RANGE, digest.failures() == 0 ? call.headers().get(HttpHeader.RANGE) : null);
+        return tokens.follow(call.onward(call.method(), call.target(), headers))
+                .thenApply(digest::label)
+                .thenApply(arrival -> call.method().equals("GET")
+                        ? digest.verify(arrival, () -> failures.asMap().merge(digest.text(), 1, Integer::sum))
+                        : arrival);
+    }
+}

@@ -1,0 +1,109 @@
+package sdp.common.gateway.site;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLEncoder;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import sdp.common.caching.PathRule;
+import sdp.common.gateway.kind.Nature;
+import sdp.common.http.BaseUrl;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+
+/**
+ * A URL that the gateway fetches for one of its sites. It is under the site's own URL, or is a file that the site's
+ * documents may link to on a host that the operator named. Nothing else has a place, so the gateway is no relay.
+ */
+public final class Place {
+    /** Joins a site's name to another host's scheme, name and port in the first segment of a path. */
+    static final String JOINT = "~";
+
+    private final ListedSite site;
+    private final Target url;
+    private final @Nullable String rest;
+    private final String path;
+
+    private Place(ListedSite site, Target url, @Nullable String rest) {
+        this.site = site;
+        this.url = url;
+        this.rest = rest;
+        path = Objects.requireNonNullElse(rest, url.path()).split("\\?", 2)[0];
+    }
+
+    /** Null if the URL is none of this site's. */
+    static @Nullable Place of(ListedSite site, Target url) {
+        Place place = new Place(site, url, site.url().rest(url));
+        boolean fetched = place.rest != null
+                ? site.kind().serves(place.path)
+                : site.kind().linksToFiles() && site.names(url.site()) && place.nature() == Nature.IMMUTABLE;
+        return fetched && url.path().startsWith("/") && !BaseUrl.climbs(url.path()) ? place : null;
+    }
+
+    public ListedSite site() {
+        return site;
+    }
+
+    public Target url() {
+        return url;
+    }
+
+    /** Whether it is on the site's own host, the only one that the site's credentials are for. */
+    public boolean isAtHome() {
+        return url.site().equals(site.url().site());
+    }
+
+    boolean isUnderSite() {
+        return rest != null;
+    }
+
+    public Nature nature() {
+        return site.kind().natureOf(path);
+    }
+
+    public String accept(String asked) {
+        return site.kind().accept(path, asked);
+    }
+
+    /** Whether it is a document whose links are rewritten for each client. */
+    public boolean hasLinks() {
+        return site.kind().linksToFiles() && nature() == Nature.INDEX;
+    }
+
+    public boolean keepsOnHead() {
+        return hasLinks() || site.kind().keepsOnHead(path);
+    }
+
+    /** Whether its bytes are kept under a name that other places have too. */
+    public boolean isShared() {
+        return site.kind().sharedPath(path) != null;
+    }
+
+    /** What the object is called in caches and seals. */
+    public Target name(PathRule rule) {
+        String shared = site.kind().sharedPath(path);
+        return marked(shared == null ? rule.nameOf(url) : site.url().at(shared));
+    }
+
+    /** A name that no other place has. */
+    public Target ownName() {
+        return marked(url);
+    }
+
+    /** No request has a fragment, so what an account fetched cannot be reached by any way but its site. */
+    private Target marked(Target name) {
+        return site.hasAccount() ? new Target(name.site(), name.path() + "#" + site.name()) : name;
+    }
+
+    /** The path by which a daemon is asked for it. */
+    public String frontPath() {
+        if (rest != null) {
+            return "/" + site.name() + rest;
+        }
+        Site host = url.site();
+        return "/"
+                + String.join(
+                        JOINT, site.name(), host.scheme(), URLEncoder.encode(host.host(), UTF_8), "" + host.port())
+                + url.path();
+    }
+}

@@ -1,0 +1,134 @@
+package sdp.common.gateway.site;
+
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import org.jspecify.annotations.Nullable;
+import sdp.common.caching.Directives;
+import sdp.common.caching.PathRule;
+import sdp.common.caching.Preconditions;
+import sdp.common.caching.Validation;
+import sdp.common.gateway.fetch.Access;
+import sdp.common.gateway.fetch.Arrival;
+import sdp.common.gateway.fetch.Redirects;
+import sdp.common.gateway.kind.Nature;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.out.Courier;
+import sdp.common.transport.out.Outbound;
+import sdp.common.transport.out.Reply;
+import sdp.common.wire.Protocol;
+
+/**
+ * Makes one site look like a plain origin: no redirects, tokens or cookies, one coding of each body, and headers that
+ * say truly how long it keeps. The shim fetches through it, and so does a proxy while the shim is down.
+ */
+public final class SiteClient {
+    /** On a document that came from another URL than was asked: the one that its relative links start from. */
+    public static final String BASE_FIELD = "SDP-Base";
+
+    private static final String USER_AGENT = "sdp-gateway";
+    private static final Set<String> DROPPED = Set.of(
+            "set-cookie",
+            "set-cookie2",
+            "vary",
+            "alt-svc",
+            "strict-transport-security",
+            "clear-site-data",
+            "content-location");
+
+    private final Redirects redirects;
+    private final Access access;
+    private final @Nullable String account;
+
+    /** {@code account} is the Authorization that the gateway has for the site. */
+    public SiteClient(ListedSite site, Outbound outbound, @Nullable String account) {
+        redirects = new Redirects(outbound, site::names);
+        access = site.kind().access(redirects);
+        this.account = account;
+    }
+
+    /** Carries GETs and HEADs as the gateway itself, with nothing in them that tells one client from another. */
+    public Courier asGateway(Place place, PathRule rule) {
+        return call -> {
+            boolean confirm = place.nature() == Nature.INDEX
+                    || Directives.ofRequest(call.headers()).maxAge() == 0;
+            HttpFields headers = Redirects.harmless(call.headers())
+                    .put(HttpHeader.USER_AGENT, USER_AGENT)
+                    .put(HttpHeader.CACHE_CONTROL, confirm ? "max-age=0" : null)
+                    .put(HttpHeader.AUTHORIZATION, place.isAtHome() ? account : null);
+            return unspliced(access, call.onward(call.method(), place.url(), headers))
+                    .thenApply(arrival -> plain(place, rule, unrepeated(call, arrival)));
+        };
+    }
+
+    /** Carries a request that is one client's own, with its headers and never with the site's account. */
+    public Courier asClient(Place place) {
+        return call -> {
+            Call own = call.onward(call.method(), place.url(), call.headers());
+            return call.onlyReads()
+                    ? unspliced(access::pass, own)
+                            .thenApply(arrival -> arrival.reply().with(arrival.status(), fieldsOf(place, arrival)))
+                    : redirects.send(own);
+        };
+    }
+
+    /** Object stores ignore If-Range, and a redirect may lead to another version, so the gateway judges it too. */
+    private static CompletableFuture<Arrival> unspliced(Access way, Call call) {
+        String condition = call.headers().get(HttpHeader.IF_RANGE);
+        return way.fetch(call).thenCompose(arrival -> {
+            if (condition == null || arrival.status() != HttpStatus.PARTIAL_CONTENT_206) {
+                return CompletableFuture.completedFuture(arrival);
+            }
+            String sent = arrival.reply()
+                    .headers()
+                    .get(condition.endsWith("\"") ? HttpHeader.ETAG : HttpHeader.LAST_MODIFIED);
+            // RFC 9110, section 15.3.7: a 206 must repeat the tag, but may leave the date out.
+            if (sent == null ? !condition.endsWith("\"") : sent.equals(condition)) {
+                return CompletableFuture.completedFuture(arrival);
+            }
+            arrival.reply().discard();
+            return way.fetch(call.onward(call.method(), call.target(), Validation.unconditional(call.headers())));
+        });
+    }
+
+    /** A host that ignores If-None-Match is not left to send again what the asker has. */
+    private static Arrival unrepeated(Call call, Arrival arrival) {
+        HttpFields headers = arrival.reply().headers();
+        return arrival.status() == HttpStatus.OK_200
+                        && Preconditions.namesTag(call.headers(), headers.get(HttpHeader.ETAG))
+                ? arrival.with(arrival.reply()
+                        .withoutBody(
+                                HttpStatus.NOT_MODIFIED_304,
+                                HttpFields.build(headers).remove(HttpHeader.CONTENT_LENGTH)))
+                : arrival;
+    }
+
+    private static Reply plain(Place place, PathRule rule, Arrival arrival) {
+        HttpFields.Mutable headers = HttpFields.build();
+        fieldsOf(place, arrival).stream()
+                .filter(field -> !DROPPED.contains(field.getLowerCaseName()))
+                .forEach(headers::add);
+        // Accept is the only field that the gateway does not send alike for every client.
+        HttpFields sent = arrival.reply().headers();
+        boolean negotiated = place.nature() == Nature.UNKNOWN
+                && (sent.contains(HttpHeader.VARY, "accept")
+                        || arrival.redirects().stream()
+                                .anyMatch(hop -> hop.headers().contains(HttpHeader.VARY, "accept")));
+        if (place.nature() == Nature.UNKNOWN && sent.contains(HttpHeader.VARY, "*")) {
+            headers.put(HttpHeader.VARY, "*");
+        } else if (negotiated || place.hasLinks()) {
+            headers.put(HttpHeader.VARY, "Accept");
+        }
+        Freshness.state(place, rule, arrival, headers);
+        return arrival.reply().with(arrival.status(), headers);
+    }
+
+    private static HttpFields.Mutable fieldsOf(Place place, Arrival arrival) {
+        boolean moved = place.hasLinks() && !arrival.redirects().isEmpty();
+        return HttpFields.build(arrival.reply().headers())
+                .remove(Protocol.HEADER)
+                .put(BASE_FIELD, moved ? arrival.target().url().split("\\?", 2)[0] : null);
+    }
+}

@@ -1,0 +1,69 @@
+package sdp.common.http;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.nio.ByteBuffer;
+import java.util.Base64;
+import java.util.Map;
+import java.util.StringJoiner;
+import org.eclipse.jetty.http.HttpFields;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A Dictionary structured field (RFC 9651). Values are Long, Double, Boolean, String (for tokens too), byte[], or a
+ * List of those. Parameters are checked and dropped.
+ */
+public record StructuredDictionary(Map<String, Object> members) {
+    /** The named field, or null when it is absent, empty or invalid. */
+    public static @Nullable StructuredDictionary of(HttpFields headers, String name) {
+        if (!headers.contains(name)) {
+            return null;
+        }
+        try {
+            Map<String, Object> members = new DictionaryParser(String.join(", ", headers.getValuesList(name))).parse();
+            return members.isEmpty() ? null : new StructuredDictionary(members);
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
+    }
+
+    public long number(String key, long otherwise) {
+        return members.get(key) instanceof Long number ? number : otherwise;
+    }
+
+    public String text(String key) {
+        return members.get(key) instanceof String text ? text : "";
+    }
+
+    public ByteBuffer bytes(String key) {
+        return ByteBuffer.wrap(members.get(key) instanceof byte[] bytes ? bytes : new byte[0]);
+    }
+
+    /** Writes a dictionary, leaving out members that are empty. */
+    public static final class Builder {
+        private final StringJoiner field = new StringJoiner(", ");
+
+        public Builder number(String key, long value, long omitted) {
+            return value == omitted ? this : add(key, Long.toString(value));
+        }
+
+        public Builder token(String key, String value) {
+            return value.isEmpty() ? this : add(key, value);
+        }
+
+        public Builder bytes(String key, ByteBuffer value) {
+            return value.hasRemaining()
+                    ? add(key, ":" + US_ASCII.decode(Base64.getEncoder().encode(value.slice())) + ":")
+                    : this;
+        }
+
+        private Builder add(String key, String item) {
+            field.add(key + "=" + item);
+            return this;
+        }
+
+        public String build() {
+            return field.toString();
+        }
+    }
+}

@@ -1,0 +1,151 @@
+package sdp.common.transport.out;
+
+import java.time.Duration;
+import java.util.function.BiConsumer;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.Content;
+import org.jspecify.annotations.Nullable;
+import sdp.common.address.Reach;
+import sdp.common.http.Audience;
+import sdp.common.http.Target;
+
+/**
+ * A request to send with {@link Outbound}. The headers go out as given, with Host and the body's framing added. One thread
+ * builds it, and nothing changes it once it is sent.
+ */
+public final class Call {
+    private final String method;
+    private final Target target;
+    private final HttpFields headers;
+    Reach reach = Reach.ANY;
+    Content.@Nullable Source body;
+    BiConsumer<Integer, HttpFields> onInterim = (status, fields) -> {};
+
+    @Nullable
+    Duration idleTimeout;
+
+    @Nullable
+    Audience audience;
+
+    @Nullable
+    OwnConnection connection;
+
+    @Nullable
+    Courier courier;
+
+    boolean toPeer;
+    private boolean direct;
+    private boolean continuing;
+
+    public Call(String method, Target target, HttpFields headers) {
+        this.method = method;
+        this.target = target;
+        this.headers = headers;
+    }
+
+    public String method() {
+        return method;
+    }
+
+    public Target target() {
+        return target;
+    }
+
+    public HttpFields headers() {
+        return headers;
+    }
+
+    public Call reach(Reach reach) {
+        this.reach = reach;
+        return this;
+    }
+
+    /** The body is sent with its length if it knows it, and chunked if not. */
+    public Call body(Content.Source body) {
+        this.body = body;
+        return this;
+    }
+
+    /** Hears of each 1xx response but 101, on a thread that must not wait. */
+    public Call onInterim(BiConsumer<Integer, HttpFields> listener) {
+        this.onInterim = listener;
+        return this;
+    }
+
+    /** How long the other end may stay silent once connected, in place of the origin time-out. */
+    public Call idleTimeout(Duration timeout) {
+        this.idleTimeout = timeout;
+        return this;
+    }
+
+    /** Lets the call be given up when these clients have all left. Without an audience it is always wanted. */
+    public Call audience(Audience audience) {
+        this.audience = audience;
+        return this;
+    }
+
+    /** Sends the call on this connection, or with null on any. */
+    public Call connection(@Nullable OwnConnection own) {
+        connection = own;
+        return this;
+    }
+
+    /** Counts the call as traffic with peers, not with origins. */
+    public Call toPeer() {
+        toPeer = true;
+        return this;
+    }
+
+    /** Says whether this is for the rest of a response that a client has begun to get, which must not be refused. */
+    public Call continuing(boolean continuing) {
+        this.continuing = continuing;
+        return this;
+    }
+
+    /** The mesh paces its peers itself, and an upload may be waiting for its client, not for the origin. */
+    boolean waitsInLine() {
+        return !toPeer && !continuing && body == null;
+    }
+
+    /** Has a courier carry the call, or with null sends it as it is. */
+    public Call via(@Nullable Courier carrier) {
+        courier = carrier;
+        return this;
+    }
+
+    /** Never sends the call through a parent proxy. */
+    public Call direct() {
+        direct = true;
+        return this;
+    }
+
+    boolean isDirect() {
+        return direct || toPeer;
+    }
+
+    /** Whether it is a plain GET or HEAD, which can be sent again, or elsewhere. */
+    public boolean onlyReads() {
+        return (method.equals("GET") || method.equals("HEAD"))
+                && body == null
+                && connection == null
+                && !headers.contains(HttpHeader.UPGRADE);
+    }
+
+    public Call withHeaders(HttpFields replacement) {
+        return onward(method, target, replacement).via(courier);
+    }
+
+    /** A call that a courier makes for this one: it has the same audience, body and limits, and no courier. */
+    public Call onward(String nextMethod, Target next, HttpFields nextHeaders) {
+        Call copy = new Call(nextMethod, next, nextHeaders).reach(reach).onInterim(onInterim);
+        copy.body = body;
+        copy.audience = audience;
+        copy.connection = connection;
+        copy.toPeer = toPeer;
+        copy.direct = direct;
+        copy.continuing = continuing;
+        copy.idleTimeout = idleTimeout;
+        return copy;
+    }
+}

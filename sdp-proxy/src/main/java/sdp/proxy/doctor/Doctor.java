@@ -1,0 +1,87 @@
+package sdp.proxy.doctor;
+
+import java.net.InetAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import sdp.common.address.Reach;
+import sdp.common.admin.Purge;
+import sdp.common.base.UserError;
+import sdp.common.routing.Route;
+
+/** Checks a running proxy from the inside, where its key, its clock and its place on the network are. */
+public final class Doctor {
+    static final String CURE_FOR_TUNNELS =
+            "Make the proxy a mirror of the site with --upstream, or add the site to a gateway.";
+
+    private static final long WARNINGS_LIFE_MILLIS = 10_000;
+    private static final int MAX_AT_ONCE = 4;
+
+    private final Patient patient;
+    private final DiskCheck disk;
+    private final Semaphore running = new Semaphore(MAX_AT_ONCE);
+    private final AtomicBoolean refreshing = new AtomicBoolean();
+    private volatile List<Finding> warnings = List.of();
+    private volatile long warningsExpireAt;
+
+    public Doctor(Patient patient) {
+        this.patient = patient;
+        disk = new DiskCheck(patient);
+    }
+
+    /** Checks one URL and its site, or with null the sites in recent use. It waits, for half a minute at worst. */
+    public List<Finding> examine(@Nullable Purge url, InetAddress operator) {
+        UserError.unless(running.tryAcquire(), "other checks are running; try again shortly");
+        try {
+            // The admin port must not lead where the client port would not.
+            Examination examination = new Examination(
+                    patient,
+                    operator.isLoopbackAddress() || patient.requests().upstream != null
+                            ? Reach.ANY
+                            : Reach.NOT_LOOPBACK);
+            if (url == null) {
+                return remember(withDisk(examination.ofRecentSites(true)));
+            }
+            Route route = patient.routes().of(url);
+            List<Finding> findings = withDisk(examination.ofUrl(route));
+            if (route.asked().site().scheme().equals("https")
+                    && !route.isBeyondUplink()
+                    && patient.requests().upstream == null) {
+                findings.add(Finding.problem(
+                        "Clients ask a forward proxy for https URLs through a tunnel, which it can neither cache nor share.",
+                        CURE_FOR_TUNNELS));
+            }
+            return findings;
+        } finally {
+            running.release();
+        }
+    }
+
+    /** The problems that were last found. Asking renews them in the background, so nothing is sent while nobody looks. */
+    public List<Finding> warnings() {
+        if (patient.now() >= warningsExpireAt && refreshing.compareAndSet(false, true)) {
+            patient.network().executor().execute(() -> {
+                try {
+                    remember(withDisk(new Examination(patient, Reach.ANY).ofRecentSites(false)));
+                } finally {
+                    refreshing.set(false);
+                }
+            });
+        }
+        return warnings;
+    }
+
+    private List<Finding> withDisk(List<Finding> mesh) {
+        List<Finding> all = new ArrayList<>(mesh);
+        all.addAll(disk.run());
+        return all;
+    }
+
+    private List<Finding> remember(List<Finding> findings) {
+        warnings = findings.stream().filter(Finding::warns).toList();
+        warningsExpireAt = patient.now() + WARNINGS_LIFE_MILLIS;
+        return findings;
+    }
+}

@@ -1,0 +1,122 @@
+package sdp.proxy.doctor;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import sdp.common.address.Reach;
+import sdp.common.http.Site;
+import sdp.common.routing.Route;
+import sdp.common.wire.Checkup;
+import sdp.proxy.mesh.core.Peer;
+
+/** One run of the checks of the mesh. It waits for each round of answers, so it belongs on a pool thread. */
+final class Examination {
+    private static final int MAX_SITES = 5;
+    private static final int MAX_PEERS = 8;
+
+    private final Patient patient;
+    private final Reach reach;
+    private final List<Finding> findings = new ArrayList<>();
+    private final List<Consultation> shims = new ArrayList<>();
+
+    Examination(Patient patient, Reach reach) {
+        this.patient = patient;
+        this.reach = reach;
+    }
+
+    /** The sites that clients have lately asked for. Those with no sign of a shim are asked only if {@code thorough}. */
+    List<Finding> ofRecentSites(boolean thorough) {
+        if (patient.mesh().off) {
+            return List.of(Finding.note("This proxy runs with --no-mesh, so it shares nothing.", ""));
+        }
+        Site own = patient.ownSite();
+        Map<Site, Boolean> hasSealed = new LinkedHashMap<>();
+        if (own != null) {
+            hasSealed.put(own, false);
+        }
+        patient.hindrances().visits().stream()
+                .limit(MAX_SITES)
+                .forEach(visit -> hasSealed.put(visit.site(), visit.hasShim()));
+        if (hasSealed.isEmpty()) {
+            return List.of(tunnelsOnly());
+        }
+        Map<Site, CompletableFuture<Consultation>> asked = new HashMap<>();
+        hasSealed.forEach((site, known) -> {
+            if (thorough || known || patient.isGateway(site)) {
+                asked.put(site, Consultation.ofShim(patient, site, site.equals(own) ? Reach.ANY : reach));
+            }
+        });
+        // A forward proxy may well serve other sites beside the one that it shares.
+        boolean anyShim = hasSealed.containsValue(true)
+                || asked.values().stream().anyMatch(shim -> shim.join().checkup() != null);
+        hasSealed.forEach((site, known) -> {
+            boolean needed = !anyShim || site.equals(own);
+            CompletableFuture<Consultation> shim = asked.get(site);
+            if (shim != null) {
+                judge(shim.join(), known, needed);
+            } else if (patient.hindrances().hasFoundNoShim(site)) {
+                findings.add(ShimCheck.noShim(site, needed));
+            }
+        });
+        if (anyShim) {
+            checkPeers(List.of());
+        }
+        return findings;
+    }
+
+    private Finding tunnelsOnly() {
+        return patient.hindrances().hasTunnelled()
+                ? Finding.problem(
+                        "Clients have only opened HTTPS tunnels, which can be neither cached nor shared.",
+                        Doctor.CURE_FOR_TUNNELS)
+                : Finding.note(
+                        "No client has asked this proxy for anything yet, so there is no site to check.",
+                        "Name a URL, as in 'sdp doctor http://example.org:8080/file'.");
+    }
+
+    List<Finding> ofUrl(Route route) {
+        UrlCheck url = new UrlCheck(patient, route, reach);
+        boolean admitted = false;
+        if (!patient.mesh().off) {
+            Consultation shim = Consultation.ofShim(patient, url.site(), reach).join();
+            judge(shim, url.isSealed(), true);
+            admitted = ShimCheck.admitsUs(shim);
+            if (admitted || url.isSealed()) {
+                checkPeers(url.holders());
+            }
+        }
+        findings.addAll(url.findings(admitted));
+        return findings;
+    }
+
+    private void judge(Consultation shim, boolean hasSealed, boolean needed) {
+        shims.add(shim);
+        findings.addAll(ShimCheck.of(patient, shim, hasSealed, needed));
+    }
+
+    private void checkPeers(List<InetSocketAddress> listed) {
+        Set<InetSocketAddress> self = shims.stream()
+                .map(Consultation::checkup)
+                .filter(Objects::nonNull)
+                .map(Checkup::seenAs)
+                .collect(Collectors.toSet());
+        Map<InetSocketAddress, CompletableFuture<Consultation>> asked = new LinkedHashMap<>();
+        Stream.concat(listed.stream(), patient.fetcher().mesh().peers().stream().map(Peer::address))
+                .filter(peer -> !self.contains(peer))
+                .distinct()
+                .limit(MAX_PEERS)
+                .forEach(peer -> asked.put(peer, Consultation.ofPeer(patient, peer)));
+        Map<InetSocketAddress, Consultation> peers = new LinkedHashMap<>();
+        asked.forEach((address, peer) -> peers.put(address, peer.join()));
+        findings.addAll(new PeerPortCheck(patient, peers.values()).of(shims));
+        findings.addAll(PeerCheck.of(patient, peers, listed));
+    }
+}

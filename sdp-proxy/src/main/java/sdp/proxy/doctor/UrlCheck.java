@@ -1,0 +1,186 @@
+package sdp.proxy.doctor;
+
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.jspecify.annotations.Nullable;
+import sdp.common.address.Reach;
+import sdp.common.admin.Names;
+import sdp.common.caching.Directives;
+import sdp.common.caching.Obstacle;
+import sdp.common.caching.Reuse;
+import sdp.common.caching.StoredResponse;
+import sdp.common.http.Refusals;
+import sdp.common.http.Site;
+import sdp.common.http.StructuredDictionary;
+import sdp.common.routing.Route;
+import sdp.common.settings.UrlRule;
+import sdp.common.wire.Notice;
+import sdp.common.wire.ObjectKey;
+import sdp.common.wire.Protocol;
+import sdp.common.wire.ShimRequest;
+import sdp.proxy.fetch.Glimpse;
+import sdp.proxy.mesh.ListedAddresses;
+
+/** Is a URL stored and shared, and if not, which header or rule says so? It asks as curl would, and keeps nothing. */
+final class UrlCheck {
+    private static final long PATIENCE_MILLIS = 20_000;
+    private static final HttpFields REQUEST = HttpFields.build()
+            .put(HttpHeader.USER_AGENT, "sdp-doctor")
+            .put(HttpHeader.ACCEPT, "*/*")
+            .put(HttpHeader.ACCEPT_ENCODING, "identity")
+            .asImmutable();
+
+    private final Patient patient;
+    private final Route route;
+    private final String url;
+    private @Nullable Glimpse glimpse;
+    private String failure = "";
+
+    /** Waits for the head of the site's answer. */
+    UrlCheck(Patient patient, Route route, Reach reach) {
+        this.patient = patient;
+        this.route = route;
+        url = Names.url(route.name().url());
+        HttpFields.Mutable headers = HttpFields.build(REQUEST);
+        if (route.rules().mayShare(REQUEST)) {
+            // With no port in the field, the shim does not take this proxy for a holder.
+            StructuredDictionary.Builder field =
+                    Protocol.newField().token("want", Protocol.token(ShimRequest.Want.LOOK));
+            headers.put(Protocol.HEADER, patient.identity().signForSite(field, route.source()));
+        }
+        long sentAt = patient.now();
+        try {
+            glimpse = patient.send(route.call("GET", headers).reach(reach), PATIENCE_MILLIS)
+                    .thenCompose(reply -> Glimpse.of(reply, sentAt))
+                    .orTimeout(PATIENCE_MILLIS, TimeUnit.MILLISECONDS)
+                    .join();
+        } catch (CompletionException e) {
+            failure = Refusals.reason(e, route.source().site());
+        }
+    }
+
+    Site site() {
+        return route.source().site();
+    }
+
+    boolean isSealed() {
+        return glimpse != null && glimpse.notice() != null;
+    }
+
+    /** The proxies that the shim lists for it, less those that a fetch would not contact. */
+    List<InetSocketAddress> holders() {
+        Glimpse seen = glimpse;
+        Notice notice = seen == null ? null : seen.notice();
+        return seen == null || notice == null
+                ? List.of()
+                : notice.proxies().stream()
+                        .filter(proxy -> proxy.getPort() != 0
+                                && ListedAddresses.mayContact(
+                                        proxy.getAddress(), seen.remote(), patient.mesh().allowPrivatePeers))
+                        .toList();
+    }
+
+    /** {@code shimAdmitsUs} is false where another finding says why the shim seals nothing for this proxy. */
+    List<Finding> findings(boolean shimAdmitsUs) {
+        if (glimpse == null) {
+            return List.of(Finding.problem(
+                    url + " could not be fetched: " + failure + ".", "Check the URL, and that the site is up."));
+        }
+        StoredResponse head = glimpse.head();
+        Obstacle unstored = route.rules().whyNotStored(REQUEST, head);
+        if (unstored != null) {
+            return List.of(explain(url + " is neither stored nor shared: ", unstored, head));
+        }
+        Notice notice = glimpse.notice();
+        // A shim that answers no checkup does not know want=look either, and encloses whatever has no holder.
+        return shimAdmitsUs && notice != null && notice.supply() == Notice.Supply.ENCLOSED
+                ? List.of(stored(head), shared(head, true), tooSmall())
+                : List.of(stored(head), shared(head, shimAdmitsUs));
+    }
+
+    private Finding tooSmall() {
+        return Finding.note(
+                "The shim sends " + url + " itself even when a peer holds it, as it does with small objects.",
+                "To see a peer hit, try a file over the shim's --size-threshold: 4 KiB by default, and 16 times that for HTML.");
+    }
+
+    private Finding stored(StoredResponse head) {
+        boolean held =
+                patient.fetcher().store().contains(ObjectKey.of(route.name().url()));
+        String state = url + (held ? " is stored" : " will be stored when a client asks for it");
+        if (route.rules().reuse(Directives.ofRequest(REQUEST), head, patient.now()) == Reuse.FRESH) {
+            return Finding.ok(state + ", and a copy stays fresh for "
+                    + Wording.time(route.rules().lifetime(head)) + ".");
+        }
+        return Finding.note(
+                state + ", but each use must be validated with the site.",
+                "To spare those requests, have the origin send 'Cache-Control: max-age=SECONDS', or add a rule with default-lifetime.");
+    }
+
+    private Finding shared(StoredResponse head, boolean shimAdmitsUs) {
+        String not = url + " is not shared: ";
+        Obstacle obstacle = route.rules().whyNotShared(REQUEST, head);
+        if (patient.mesh().off) {
+            return Finding.problem(not + "this proxy runs with --no-mesh.", "Start it without that flag.");
+        } else if (obstacle != null) {
+            return explain(not, obstacle, head);
+        } else if (isSealed()) {
+            return Finding.ok(url + " is shared: the shim signs it"
+                    + (holders().isEmpty()
+                            ? ", and lists no holder yet."
+                            : ", and lists " + holders().size() + (holders().size() == 1 ? " holder." : " holders.")));
+        }
+        return shimAdmitsUs
+                ? Finding.problem(
+                        not + "its headers allow it, but the shim does not sign it, so a rule at the shim forbids it.",
+                        "Look for share=false or cache=false in the shim's rules.")
+                : Finding.problem(not + "no shim signs it for this proxy.", "Mend the problem with the shim, above.");
+    }
+
+    private Finding explain(String start, Obstacle obstacle, StoredResponse head) {
+        HttpFields headers = head.headers();
+        String says = start + "the response has ";
+        return switch (obstacle) {
+            case RULE -> {
+                UrlRule rule =
+                        UrlRule.firstMatch(patient.rules().all(), route.name().url());
+                boolean own =
+                        rule != null && !(rule.rule().cache() && rule.rule().share());
+                yield Finding.problem(
+                        start + (own ? "this proxy's rule '" + rule + "'" : "a rule at the gateway") + " forbids it.",
+                        "If that is not meant, change the rule and run 'sdp reload'.");
+            }
+            case NO_STORE, PRIVATE ->
+                Finding.problem(
+                        says + Wording.fields(headers, "Cache-Control", "CDN-Cache-Control") + ".",
+                        "If it is the same for everyone, have the origin send 'Cache-Control: public, max-age=SECONDS' instead.");
+            // The cookie itself may be a session's secret.
+            case SET_COOKIE ->
+                Finding.problem(
+                        says + "a Set-Cookie header.",
+                        "Have the origin, or the balancer before it, set no cookie on this path.");
+            case VARY ->
+                Finding.problem(
+                        says + Wording.fields(headers, "Vary") + ".",
+                        "Have the origin name only the request headers that change the response.");
+            case STREAM ->
+                Finding.problem(says + Wording.fields(headers, "Content-Type") + ", which is a live stream.", "");
+            case STATUS ->
+                Finding.problem(
+                        says + "the status " + head.status() + ", and only a 200 is shared.",
+                        headers.contains(HttpHeader.LOCATION)
+                                ? "Check where it leads: " + Wording.fields(headers, "Location") + "."
+                                : "Check the URL. The doctor sends no cookie and no password.");
+            case NO_LIFETIME ->
+                Finding.problem(
+                        says + "no lifetime, no ETag and no Last-Modified.",
+                        "Have the origin send 'Cache-Control: max-age=SECONDS' or a validator, or give the shim and the proxies a rule with default-lifetime.");
+            case AUTHORIZATION, REQUEST_NO_STORE ->
+                throw new IllegalStateException("the doctor's own request has neither");
+        };
+    }
+}

@@ -1,0 +1,209 @@
+package sdp.proxy.gateway;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.util.NanoTime;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import sdp.common.async.Futures;
+import sdp.common.gateway.fetch.Arrival;
+import sdp.common.gateway.fetch.Redirects;
+import sdp.common.gateway.fetch.SmallReply;
+import sdp.common.gateway.front.Front;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.Refusals;
+import sdp.common.http.Site;
+import sdp.common.http.StructuredDictionary;
+import sdp.common.http.Target;
+import sdp.common.transport.Network;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.out.Reply;
+import sdp.common.wire.Addressee;
+import sdp.common.wire.Membership;
+import sdp.common.wire.Protocol;
+
+/**
+ * What a proxy knows of its gateway: the table of sites, and whether the shim is up. Asking for the table tests both, so
+ * it is asked for now and then, and whenever a request finds the shim slow or a site unknown. The last table is kept in
+ * the cache folder, for a proxy that starts while the shim is down.
+ */
+final class GatewayLink implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(GatewayLink.class);
+    private static final long PATIENCE_MILLIS = 3000;
+    private static final long WHILE_UP_MILLIS = 30_000;
+    private static final long WHILE_DOWN_MILLIS = 1000;
+    private static final int MAX_TABLE_BYTES = 1 << 20;
+
+    private final Site shim;
+    private final Network network;
+    private final Membership membership;
+    private final InstantSource clock;
+    private final @Nullable Path file;
+
+    private volatile @Nullable SiteTable table;
+    private volatile @Nullable String trouble;
+    private volatile String text = "";
+    private volatile long checkedNanos;
+    private volatile boolean closed;
+    private volatile Consumer<SiteTable> onTable = table -> {};
+
+    @GuardedBy("this")
+    private CompletableFuture<Void> check = Futures.done();
+
+    GatewayLink(Site shim, Network network, Membership membership, InstantSource clock, @Nullable Path file) {
+        this.shim = shim;
+        this.network = network;
+        this.membership = membership;
+        this.clock = clock;
+        this.file = file;
+    }
+
+    /** Returns when the shim has answered or failed to. The listener hears of each table, on a thread that may wait. */
+    void start(Consumer<SiteTable> listener) {
+        recall();
+        check().join();
+        onTable = listener;
+        listener.accept(table());
+        watch();
+    }
+
+    private void watch() {
+        network.scheduler()
+                .schedule(
+                        () -> {
+                            if (!closed) {
+                                boolean due = trouble != null || NanoTime.millisSince(checkedNanos) >= WHILE_UP_MILLIS;
+                                Futures.always(due ? check() : Futures.done(), this::watch);
+                            }
+                        },
+                        WHILE_DOWN_MILLIS,
+                        TimeUnit.MILLISECONDS);
+    }
+
+    Site url() {
+        return shim;
+    }
+
+    /** Empty until the shim has been reached once. */
+    SiteTable table() {
+        return Objects.requireNonNullElse(table, SiteTable.EMPTY);
+    }
+
+    boolean hasTable() {
+        return table != null;
+    }
+
+    /** Why the shim is taken to be down, or null while it is up. */
+    @Nullable
+    String trouble() {
+        return trouble;
+    }
+
+    /** Asks for the table, unless that is being done. It never fails: afterwards {@link #trouble} tells. */
+    CompletableFuture<Void> check() {
+        CompletableFuture<Void> mine = new CompletableFuture<>();
+        synchronized (this) {
+            if (!check.isDone()) {
+                return check;
+            }
+            check = mine;
+        }
+        CompletableFuture<Void> learned = Futures.attempt(this::learn);
+        Futures.ifLate(
+                learned,
+                PATIENCE_MILLIS,
+                network.scheduler(),
+                () -> learned.completeExceptionally(new TimeoutException()));
+        Futures.then(learned, done -> ended(null, mine), error -> ended(Refusals.reason(error, shim), mine));
+        return mine;
+    }
+
+    private void ended(@Nullable String problem, CompletableFuture<Void> waiting) {
+        if (problem != null && trouble == null && !closed) {
+            LOG.warn("The gateway is down, so its sites are fetched directly: {}", problem);
+        } else if (problem == null && trouble != null) {
+            LOG.info("The gateway {} is up", shim);
+        }
+        trouble = problem;
+        checkedNanos = System.nanoTime();
+        waiting.complete(null);
+    }
+
+    private CompletableFuture<Void> learn() {
+        Target url = new Target(shim, SiteTable.PATH);
+        Call call =
+                new Call("GET", url, HttpFields.EMPTY).continuing(true).idleTimeout(Duration.ofMillis(PATIENCE_MILLIS));
+        return send(call)
+                .thenCompose(reply -> SmallReply.read(new Arrival(reply, url, List.of()), MAX_TABLE_BYTES))
+                .thenAccept(answer -> {
+                    String before = text;
+                    if (!take(answer.text())) {
+                        throw Redirects.fault(shim + " is not a gateway; start it with 'sdp server --site ...'");
+                    } else if (!text.equals(before)) {
+                        network.executor().execute(() -> {
+                            save();
+                            onTable.accept(table());
+                        });
+                    }
+                });
+    }
+
+    private boolean take(String published) {
+        SiteTable decoded = published.equals(text) ? table : SiteTable.decode(published);
+        if (decoded != null) {
+            table = decoded;
+            text = published;
+        }
+        return decoded != null;
+    }
+
+    /** Sends a call to the shim as this proxy's, and never through a parent proxy, which the shim would take for us. */
+    CompletableFuture<Reply> send(Call call) {
+        Target target = call.target();
+        StructuredDictionary.Builder field = Addressee.site(Protocol.newField(), target.site());
+        HttpFields headers = HttpFields.build(call.headers())
+                .put(Front.MEMBER_FIELD, membership.sign(field, target.path(), clock.millis()));
+        return network.outbound()
+                .send(call.onward(call.method(), target, headers).direct());
+    }
+
+    private void recall() {
+        try {
+            String kept = file == null || Files.notExists(file) ? "" : Files.readString(file);
+            if (kept.startsWith(shim + "\n")) {
+                take(kept.substring(kept.indexOf('\n') + 1));
+            }
+        } catch (IOException e) {
+            LOG.warn("Cannot read {}: {}", file, e.toString());
+        }
+    }
+
+    private void save() {
+        if (file != null) {
+            try {
+                Path draft = Files.createTempFile(file.getParent(), "sites", ".tmp");
+                Files.move(Files.writeString(draft, shim + "\n" + text), file, StandardCopyOption.ATOMIC_MOVE);
+            } catch (IOException e) {
+                LOG.warn("Cannot keep the gateway's table in {}: {}", file, e.toString());
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+    }
+}

@@ -1,0 +1,94 @@
+package sdp.proxy.gateway;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import org.eclipse.jetty.server.Handler;
+import org.jspecify.annotations.Nullable;
+import sdp.common.admin.Monitor;
+import sdp.common.caching.PathRule;
+import sdp.common.gateway.front.Front;
+import sdp.common.gateway.front.GatewayMonitor;
+import sdp.common.gateway.front.Permits;
+import sdp.common.gateway.front.Savings;
+import sdp.common.gateway.site.Place;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.routing.Route;
+import sdp.common.transport.Network;
+import sdp.common.wire.Membership;
+import sdp.proxy.store.Store;
+
+/** A proxy's side of a gateway: it learns the sites from the shim, and fetches them through it. */
+public final class ProxyGateway implements AutoCloseable {
+    private final Network network;
+    private final GatewayLink link;
+    private final Permits permits;
+    private final Savings savings = new Savings();
+    private final @Nullable TunnelOpener opener;
+    private volatile @Nullable Front front;
+
+    /** Returns when the shim has answered or failed to, which takes at most a few seconds. */
+    public ProxyGateway(
+            Site shim,
+            Network network,
+            Membership membership,
+            InstantSource clock,
+            Store store,
+            @Nullable Path authority) {
+        this.network = network;
+        opener = authority == null ? null : new TunnelOpener(authority, network.executor());
+        permits = new Permits(store.fileFor("permits"), network.executor());
+        link = new GatewayLink(shim, network, membership, clock, store.fileFor("sites"));
+        link.start(opener == null ? table -> {} : opener::learn);
+    }
+
+    /** {@code rules} are the proxy's own, and {@code sharing} is whether it is part of the mesh. */
+    public Handler before(Handler proxy, Function<String, PathRule> rules, boolean sharing) {
+        Front made = new Front(new ShimSupply(link, network, rules, sharing), permits, savings, proxy);
+        front = made;
+        return new GatewayHandler(link, made, opener);
+    }
+
+    /** How a request for a site's real URL, or for its {@code mirrored} path, would go. Null if it is for no listed site. Waits. */
+    public @Nullable Route routeOf(Target asked, boolean mirrored) {
+        link.check().join();
+        SiteTable table = link.table();
+        Place place = mirrored ? table.atPath(asked.site(), asked.path()) : table.atUrl(asked);
+        return place == null
+                ? null
+                : requireNonNull(front).routeOf(new Front.Visit(table, place, asked, Front.Approach.MIRROR));
+    }
+
+    /** Why the gateway cannot be used, or null if it can. It asks, and waits. */
+    public @Nullable String trouble() {
+        link.check().join();
+        return link.trouble();
+    }
+
+    public Monitor around(Monitor proxy) {
+        return new GatewayMonitor(proxy, link::table, savings, permits, this::facts);
+    }
+
+    private Map<String, Object> facts() {
+        Map<String, Object> facts = new LinkedHashMap<>();
+        facts.put("gateway", link.url().toString());
+        facts.put("gatewayState", Objects.requireNonNullElse(link.trouble(), "up"));
+        facts.put("tls", network.servesTls());
+        if (opener != null) {
+            facts.put("tunnelAuthority", opener.certificateFile().toString());
+        }
+        return facts;
+    }
+
+    @Override
+    public void close() {
+        link.close();
+    }
+}

@@ -1,0 +1,134 @@
+package sdp.proxy.gateway;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import java.net.InetAddress;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpStatus;
+import sdp.common.async.Futures;
+import sdp.common.base.Caches;
+import sdp.common.caching.PathRule;
+import sdp.common.gateway.front.Supply;
+import sdp.common.gateway.site.ListedSite;
+import sdp.common.gateway.site.Place;
+import sdp.common.gateway.site.SiteClient;
+import sdp.common.http.Refusal;
+import sdp.common.http.Refusals;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.transport.Network;
+import sdp.common.transport.out.Call;
+import sdp.common.transport.out.Courier;
+import sdp.common.transport.out.Reply;
+import sdp.proxy.origin.Rerouted;
+import sdp.proxy.request.ClientHandler;
+
+/**
+ * A proxy fetches through the shim while that is up, and from the sites themselves while it is not. Both ways give the
+ * same headers under the same names, so a body that breaks off on one is finished on the other.
+ */
+final class ShimSupply implements Supply {
+    /** After this long without an answer, the shim is tested. It may only be waiting for a slow site. */
+    private static final long SUSPICION_MILLIS = 2000;
+
+    private final GatewayLink link;
+    private final Network network;
+    private final Function<String, PathRule> ownRules;
+    private final boolean sharing;
+    private final Cache<ListedSite, SiteClient> clients = Caches.of(1024).build();
+
+    ShimSupply(GatewayLink link, Network network, Function<String, PathRule> ownRules, boolean sharing) {
+        this.link = link;
+        this.network = network;
+        this.ownRules = ownRules;
+        this.sharing = sharing;
+    }
+
+    @Override
+    public Target source(Place place) {
+        return new Target(link.url(), place.frontPath());
+    }
+
+    @Override
+    public Courier courier(Place place, PathRule rule) {
+        return call -> {
+            if (link.trouble() != null) {
+                return withoutShim(place, rule, call);
+            }
+            CompletableFuture<Reply> sent = link.send(call);
+            watch(sent);
+            return sent.exceptionallyCompose(error -> Refusals.isOverload(error)
+                    ? CompletableFuture.failedFuture(error)
+                    : link.check()
+                            .thenCompose(checked -> link.trouble() == null
+                                    ? CompletableFuture.failedFuture(error)
+                                    : withoutShim(place, rule, call)));
+        };
+    }
+
+    private void watch(CompletableFuture<Reply> sent) {
+        Futures.ifLate(
+                sent,
+                SUSPICION_MILLIS,
+                network.scheduler(),
+                () -> Futures.always(link.check(), () -> {
+                    if (link.trouble() == null) {
+                        watch(sent);
+                    } else {
+                        sent.completeExceptionally(new TimeoutException());
+                    }
+                }));
+    }
+
+    private CompletableFuture<Reply> withoutShim(Place place, PathRule rule, Call call) {
+        if (place.site().hasAccount()) {
+            // Asked without it, the site would refuse, and that would remove the copies that can still stand in.
+            return CompletableFuture.failedFuture(new Refusal(
+                    HttpStatus.BAD_GATEWAY_502, "only the gateway has this site's account, and " + link.trouble()));
+        }
+        return Rerouted.mayHappenTo(call)
+                ? CompletableFuture.failedFuture(new Rerouted())
+                : client(place.site()).asGateway(place, rule).send(call);
+    }
+
+    /**
+     * A client's credentials go straight to the site. Only if this machine cannot reach it, and they would be no more
+     * exposed on the way to the shim than on the way to the site, does the shim carry them.
+     */
+    @Override
+    public Courier personalCourier(Place place) {
+        Courier direct = client(place.site()).asClient(place);
+        return call -> direct.send(call)
+                .exceptionallyCompose(error ->
+                        call.onlyReads() && !Refusals.isOverload(error) && link.trouble() == null && isSafeToShim(place)
+                                ? link.send(call)
+                                : CompletableFuture.failedFuture(error));
+    }
+
+    private boolean isSafeToShim(Place place) {
+        Site shim = link.url();
+        InetAddress address = shim.address();
+        return shim.scheme().equals("https")
+                || place.url().site().scheme().equals("http")
+                || (address != null && address.isLoopbackAddress());
+    }
+
+    private SiteClient client(ListedSite site) {
+        return clients.get(site, same -> new SiteClient(site, network.outbound(), null));
+    }
+
+    /** The proxy's own rule comes first, but objects must have the names that the shim gives them. */
+    @Override
+    public PathRule rule(Place place, PathRule gateways) {
+        PathRule own = ownRules.apply(place.url().url());
+        PathRule rule = own.equals(PathRule.DEFAULT) ? gateways : own.ignoring(gateways.ignoredParameters());
+        return sharing ? rule : rule.unshared();
+    }
+
+    @Override
+    public void mark(HttpFields.Mutable headers, int status) {
+        ClientHandler.markOwnAnswer(headers, status);
+    }
+}

@@ -1,0 +1,46 @@
+package sdp.proxy.mesh;
+
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.ThreadLocalRandom;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import sdp.common.wire.Keeper;
+import sdp.proxy.store.Store;
+
+/** Names one life of a cache. It outlasts a restart only if the cache's contents do, so what peers heard stays true. */
+final class Incarnation {
+    private static final Logger LOG = LoggerFactory.getLogger(Incarnation.class);
+
+    private Incarnation() {}
+
+    /** Blocks. A file that cannot be read or written costs only what others knew of the cache. */
+    static int of(Store store) {
+        Path file = store.fileFor("incarnation");
+        int last = file == null ? Keeper.UNTOLD : read(file);
+        if (last != Keeper.UNTOLD && store.usage().objects() > 0) {
+            return last;
+        }
+        int next = last == Keeper.UNTOLD
+                ? 1 + ThreadLocalRandom.current().nextInt(Keeper.MAX_INCARNATION)
+                : 1 + last % Keeper.MAX_INCARNATION;
+        try {
+            if (file != null) {
+                Files.write(file, new byte[] {(byte) (next >> Byte.SIZE), (byte) next});
+            }
+        } catch (IOException e) {
+            LOG.debug("Cannot write {}", file, e);
+        }
+        return next;
+    }
+
+    private static int read(Path file) {
+        try (DataInputStream input = new DataInputStream(Files.newInputStream(file))) {
+            return input.readUnsignedShort();
+        } catch (IOException e) {
+            return Keeper.UNTOLD;
+        }
+    }
+}

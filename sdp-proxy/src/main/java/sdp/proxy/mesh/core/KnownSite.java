@@ -1,0 +1,129 @@
+package sdp.proxy.mesh.core;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import sdp.proxy.mesh.news.Shelf;
+import sdp.proxy.mesh.news.Subscription;
+
+/** What this proxy has learned of one site's shim: how far it is, whether it is up, and who else uses it. */
+public final class KnownSite {
+    private static final int MAX_RECENT_PEERS = 16;
+    private static final double DOWN_MILLIS = 10_000;
+    private static final double SHIM_PATIENCE_MILLIS = 400;
+
+    /** The scope of its shim's word in the directory. */
+    final char scope;
+
+    final Subscription subscription = new Subscription(Newsreader.FIRST_SHIM_BUDGET);
+    final Hunches hunches = new Hunches();
+
+    /** How often the holders of a page have had a part of it for which the directory named nobody. */
+    final Odds pageOdds = new Odds(1);
+
+    private final Shelf.Outbox outbox = new Shelf.Outbox();
+    private final MeshCore core;
+    private final RoundTrip trip = new RoundTrip();
+    private List<InetSocketAddress> recentPeers = List.of();
+    private double rtt = Double.NaN;
+    private double heardAt;
+    private boolean beyondUplink;
+    private double failedAt = Double.NEGATIVE_INFINITY;
+
+    public KnownSite(MeshCore core) {
+        this.core = core;
+        scope = core.news().newScope();
+    }
+
+    /** It belongs to the {@link Shelf}, so any thread may ask for it. */
+    public Shelf.Outbox outbox() {
+        return outbox;
+    }
+
+    /** The shim sent a notice, this long after it was asked. */
+    public void answered(double millis) {
+        rtt = Double.isNaN(rtt) ? millis : (rtt + millis) / 2;
+        failedAt = Double.NEGATIVE_INFINITY;
+        heardAt = core.now();
+        trip.answered(heardAt - millis, millis, heardAt);
+    }
+
+    /** The shim listed these holders, or none, for a newsworthy object that this proxy lacked. */
+    public void listed(List<Peer> holders) {
+        if (core.tuning.onSpec() > 0) {
+            // The others could never be worth asking on spec.
+            List<InetSocketAddress> near = holders.stream()
+                    .filter(peer -> peer.isNeighbour() || peer.nextTrip(core.now()) < nextTrip())
+                    .map(Peer::address)
+                    .toList();
+            hunches.listed(
+                    near,
+                    new Leads(core, this)
+                            .hunches().stream()
+                                    .map(lead -> lead.peer().address())
+                                    .toList());
+        }
+    }
+
+    /** Says whether the shim is a gateway, whose own fetches are what the mesh is there to save. */
+    public void setBeyondUplink(boolean beyond) {
+        beyondUplink = beyond;
+    }
+
+    boolean isBeyondUplink() {
+        return beyondUplink;
+    }
+
+    public void failed() {
+        failedAt = core.now();
+    }
+
+    /** Notes proxies that use this site, who are asked on the off chance when its shim is down. */
+    public void met(List<InetSocketAddress> peers) {
+        List<InetSocketAddress> all = new ArrayList<>(recentPeers);
+        all.removeAll(peers);
+        all.addAll(peers);
+        recentPeers = List.copyOf(all.subList(Math.max(0, all.size() - MAX_RECENT_PEERS), all.size()));
+    }
+
+    /**
+     * While a request is {@code unanswered} and nothing else is heard from the shim, has the adapter {@code search}
+     * among peers, less and less often. The adapter runs what it is given if the search finds nothing.
+     */
+    public void whileSilent(BooleanSupplier unanswered, Consumer<Runnable> search) {
+        watch(SHIM_PATIENCE_MILLIS + core.slack(this), unanswered, search);
+    }
+
+    private void watch(double millis, BooleanSupplier unanswered, Consumer<Runnable> search) {
+        double since = core.now();
+        core.clock.after(millis, () -> {
+            if (unanswered.getAsBoolean()) {
+                Runnable later = () -> watch(2 * millis, unanswered, search);
+                if (heardAt > since) {
+                    later.run();
+                } else {
+                    search.accept(later);
+                }
+            }
+        });
+    }
+
+    double rtt() {
+        return Double.isNaN(rtt) ? 0 : rtt;
+    }
+
+    /** How long the shim should take to answer a request now. */
+    double nextTrip() {
+        return trip.next(0, core.now());
+    }
+
+    boolean isDown() {
+        return core.now() - failedAt < DOWN_MILLIS;
+    }
+
+    List<Peer> recentPeers() {
+        return core.peers().at(recentPeers);
+    }
+}

@@ -1,0 +1,23 @@
+package sdp.proxy.mesh.core;
+
+/** A reason to think that a peer has an object, and how often that reason has held. */
+record Lead(Peer peer, Kind kind, Odds odds) {
+    enum Kind {
+        /** The directory names it. */
+        DIRECTORY,
+        /** It holds the page that embeds the object. */
+        PAGE,
+        /** See {@link Hunches}. */
+        HUNCH
+    }
+
+    /** Differences below this are noise. */
+    private static final double NOISE_MILLIS = 3;
+
+    /** Whether asking should save more time than it costs, where the shim would answer in {@code shimMillis}. */
+    boolean isWorthFollowing(double shimMillis, double patience, double now) {
+        // What is known to be close by is fetched from there, to spare the origin, unless that is clearly slower.
+        double allowed = kind != Kind.HUNCH && peer.isNeighbour() ? PeerChoice.clearlyOver(shimMillis) : shimMillis;
+        return odds.areFair() && peer.nextTrip(now) <= odds.chance() * allowed + NOISE_MILLIS + patience;
+    }
+}

@@ -1,0 +1,125 @@
+package sdp.proxy.mesh.core;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import sdp.common.address.Neighbourhood;
+import sdp.common.wire.Keeper;
+
+/** The peers that this proxy has lately had to do with, and how far their neighbourhoods have proved to be. */
+public final class Peers {
+    private static final int MAX_PEERS = 4096;
+    private static final int MAX_AREAS = 1024;
+    private static final double NEAR_MILLIS = 5;
+    private static final double FAR_MILLIS = 100;
+
+    private static final double MENTION_MILLIS = 10_000;
+
+    private final MeshClock clock;
+
+    /** In a large mesh, most proxies that are mentioned are never contacted, and must not push out those that are. */
+    private final Map<InetSocketAddress, Mention> mentioned = new LinkedHashMap<>();
+
+    private final Map<InetSocketAddress, Peer> peers = new LinkedHashMap<>(16, 0.75f, true);
+    private final Map<Neighbourhood, Area> areas = new LinkedHashMap<>(16, 0.75f, true);
+    private boolean knowsOwnArea;
+
+    private record Mention(Peer peer, double at) {}
+
+    /** What the peers of one neighbourhood say of the others there. */
+    final class Area {
+        private final RoundTrip trip = new RoundTrip();
+        private boolean own;
+
+        /** Whether a shim sees this proxy in it. */
+        boolean isOwn() {
+            return own;
+        }
+
+        void measured(double millis) {
+            trip.sample(millis);
+        }
+
+        /** The round trip to expect of a peer that has not been measured. */
+        double guess() {
+            return trip.or(own || !knowsOwnArea ? NEAR_MILLIS : FAR_MILLIS);
+        }
+    }
+
+    Peers(MeshClock clock) {
+        this.clock = clock;
+    }
+
+    public Peer at(InetSocketAddress address) {
+        Peer known = peers.get(address);
+        if (known != null) {
+            return known;
+        }
+        Mention last = mentioned.remove(address);
+        Peer peer = last == null ? new Peer(address, areaOf(address.getAddress())) : last.peer;
+        Iterator<Mention> eldest = mentioned.values().iterator();
+        while (eldest.hasNext() && (clock.now() - eldest.next().at > MENTION_MILLIS || mentioned.size() >= MAX_PEERS)) {
+            eldest.remove();
+        }
+        mentioned.put(address, new Mention(peer, clock.now()));
+        return peer;
+    }
+
+    /** From now on there is something to know of a peer. */
+    void keep(Peer peer) {
+        mentioned.remove(peer.address());
+        obtain(peers, peer.address(), MAX_PEERS, first -> peer);
+    }
+
+    public List<Peer> at(List<InetSocketAddress> addresses) {
+        return addresses.stream().map(this::at).toList();
+    }
+
+    public List<Peer> all() {
+        return Stream.concat(
+                        peers.values().stream(), mentioned.values().stream().map(Mention::peer))
+                .toList();
+    }
+
+    /** A shim sees this proxy at an address. */
+    void seenAt(InetAddress address) {
+        areaOf(address).own = true;
+        knowsOwnArea = true;
+    }
+
+    /**
+     * Notes a shim's word of a proxy's incarnation. It is remembered only for a proxy that is, or if it is new. Gives an equal keeper, which entries can share.
+     */
+    Keeper told(Keeper keeper, boolean isNew) {
+        if (isNew) {
+            keep(at(keeper.address()));
+        }
+        Peer peer = peers.get(keeper.address());
+        if (peer != null) {
+            peer.isSaidToBe(keeper.incarnation());
+        }
+        return peer != null && peer.keeper().equals(keeper) ? peer.keeper() : keeper;
+    }
+
+    boolean hasRestarted(Keeper keeper) {
+        Peer peer = peers.get(keeper.address());
+        return peer != null && peer.hasOutlived(keeper.incarnation());
+    }
+
+    private Area areaOf(InetAddress address) {
+        return obtain(areas, Neighbourhood.of(address), MAX_AREAS, first -> new Area());
+    }
+
+    private static <K, V> V obtain(Map<K, V> map, K key, int most, Function<K, V> make) {
+        V value = map.computeIfAbsent(key, make);
+        if (map.size() > most) {
+            map.remove(map.keySet().iterator().next());
+        }
+        return value;
+    }
+}

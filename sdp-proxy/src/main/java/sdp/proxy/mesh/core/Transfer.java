@@ -1,0 +1,326 @@
+package sdp.proxy.mesh.core;
+
+import static java.util.Objects.requireNonNull;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import sdp.common.caching.ByteRange;
+import sdp.common.wire.PeerRefusal;
+import sdp.common.wire.PeerRoutes;
+import sdp.common.wire.Pieces;
+
+/**
+ * Fetches a run of a body's pieces from several peers at once, and from the origin when the {@link OriginRace} says so.
+ * A piece is first unvouched, until its hash is known; then wanted, by an errand in the {@link PeerQueue} or the one
+ * request to the origin, or both; then arrived and checked; then handed on.
+ *
+ * <p>Pieces are handed on in order, once each, and one at a time. Only a small window of them is ever in memory. The
+ * transfer ends once: when all are taken, when the origin keeps failing, or when it is stopped.
+ *
+ * @param <T> a checked piece, which the core only passes on
+ */
+public final class Transfer<T> {
+    private static final int MAX_ORIGIN_FAILURES = 3;
+    private static final double PAUSE_AFTER_FAILURE_MILLIS = 300;
+    private static final int WINDOW_BYTES = 2 << 20;
+    private static final int MAX_WINDOW = 8;
+    private static final int MIN_WINDOW = 2;
+
+    /** Then a peer is asked last. Any fewer, and an honest crowd would all lean on those at the head of the line. */
+    private static final int MAX_LET_DOWNS = 4;
+
+    /** Several peers that are all late at once are more likely busy than dead, and a crowd must not stampede. */
+    private static final double CROWD_SLACK = 300;
+
+    /**
+     * Pieces {@code first} to {@code end} (exclusive, and possibly beyond the last) of the object with a gossip id.
+     *
+     * @param number this proxy's place in the shim's line; see {@link Turns}
+     * @param waited how long a {@link Search} has already kept the client waiting
+     */
+    public record Order(long object, int pieceSize, int first, int end, long number, List<Peer> peers, double waited) {}
+
+    /** A request to the origin for some pieces; or, to measure it, for {@code bytes} that may be less than one. */
+    public record OriginRun(OriginRace.Move move, int first, int end, ByteRange bytes) {}
+
+    /** What a transfer has its adapter do. */
+    public interface Commands<T> {
+        /** Asks a peer for a piece, and gives what cancels that. */
+        Runnable askPeer(PeerRequest<T> request, int index);
+
+        /** Asks the origin, and gives what cancels that. It ends in {@code originEnded} or {@code originFailed}. */
+        Runnable askOrigin(OriginRun run);
+
+        /** Hands on the next piece. No other follows until it is {@code taken}. */
+        void deliver(int index, T piece, boolean fromPeer);
+
+        /** Tells the shim which of the proxies that it listed were of no use. */
+        void report(List<InetSocketAddress> absent, List<InetSocketAddress> unreachable);
+
+        void ended(@Nullable Throwable failure);
+    }
+
+    private record Arrived<T>(T piece, long bytes, boolean fromPeer) {}
+
+    private final MeshCore core;
+    private final Order order;
+    private final Commands<T> commands;
+    private final Alarm time;
+    private final OriginRace race;
+    private final double slack;
+    private final Map<Integer, Piece> errands = new TreeMap<>();
+    private final Map<Integer, Arrived<T>> arrived = new HashMap<>();
+
+    /** The order's peers, less those that lack the body. */
+    private final List<Peer> holders;
+
+    /** How often each peer has kept this transfer waiting in vain since it last supplied one. */
+    private final Map<Peer, Integer> letDowns = new HashMap<>();
+
+    private long size = -1;
+    private int vouchedEnd;
+    private boolean allVouched;
+    private int next;
+    private boolean awaitsTaking;
+    private long reach;
+    private @Nullable OriginRun run;
+    private Runnable cancelRun = () -> {};
+    private double runBeganAt;
+    private double originPausedUntil = Double.NEGATIVE_INFINITY;
+    private int originFailures;
+    private boolean over;
+
+    public Transfer(MeshCore core, KnownSite site, Order order, Commands<T> commands) {
+        this.core = core;
+        this.order = order;
+        this.commands = commands;
+        holders = new ArrayList<>(order.peers);
+        next = order.first;
+        slack = core.slack(site) + (holders.size() > 1 ? CROWD_SLACK : 0);
+        time = new Alarm(core.clock, this::step);
+        race = new OriginRace(
+                time, order.pieceSize, core.tuning.originIsEqual(), site.rtt(), core.slack(site), order.waited);
+        if (site.isBeyondUplink()) {
+            race.spareOrigin();
+        }
+    }
+
+    /** The pieces before {@code end} have hashes, and if {@code last} no others will. The size is -1 if unknown. */
+    public void vouched(int end, long bodySize, boolean last) {
+        vouchedEnd = Math.min(end, order.end);
+        allVouched = last || end >= order.end;
+        size = bodySize;
+        time.wake();
+    }
+
+    /** There is room for another piece. */
+    public void taken() {
+        awaitsTaking = false;
+        time.wake();
+    }
+
+    /** How far the body has come at the peers that feed this transfer. */
+    public long reach() {
+        return reach;
+    }
+
+    private void step() {
+        if (over) {
+            return;
+        }
+        handOn();
+        if (allVouched && next >= vouchedEnd && !awaitsTaking) {
+            stop(null);
+            return;
+        }
+        askPeers();
+        race.setAsking(!errands.isEmpty());
+        Piece head = errands.get(next);
+        if (run == null && head != null && time.hasPassed(originPausedUntil)) {
+            askOrigin(head);
+        }
+    }
+
+    private void handOn() {
+        Arrived<T> ready = awaitsTaking ? null : arrived.remove(next);
+        if (ready != null) {
+            awaitsTaking = true;
+            core.memory.add(-ready.bytes);
+            commands.deliver(next++, ready.piece, ready.fromPeer);
+        }
+    }
+
+    private void askPeers() {
+        // Asking far ahead of peers that are still being fed only makes them say "not yet".
+        int most = race.wasFedWithin(2.0 * PeerRoutes.HOLD_MILLIS) ? MIN_WINDOW : MAX_WINDOW;
+        int window = core.memory.isSpent() ? 1 : Math.max(MIN_WINDOW, Math.min(most, WINDOW_BYTES / order.pieceSize));
+        for (int index = run == null ? next : Math.max(next, run.end); index < vouchedEnd; index++) {
+            if (index > next && errands.size() + arrived.size() >= window) {
+                break;
+            }
+            if (!errands.containsKey(index) && !arrived.containsKey(index)) {
+                Piece errand = new Piece(index);
+                errands.put(index, errand);
+                core.queue.submit(errand);
+            }
+        }
+    }
+
+    private void askOrigin(Piece head) {
+        long from = range(next).from();
+        OriginRace.Move move = head.stranded || race.winsEcho(holders)
+                ? OriginRace.Move.FETCH
+                : race.next(range(vouchedEnd - 1).to() - from, () -> PeerChoice.worthWaitingFor(holders, 0, time));
+
+        if (move == OriginRace.Move.WAIT) {
+            return;
+        }
+        boolean fetch = move == OriginRace.Move.FETCH;
+        int end = next + 1;
+        while (fetch && end < Math.min(vouchedEnd, next + race.runLength()) && !arrived.containsKey(end)) {
+            end++;
+        }
+        long to = range(end - 1).to();
+        run = new OriginRun(move, next, end, new ByteRange(from, fetch ? to : Math.min(to, from + race.sampleBytes())));
+        runBeganAt = core.now();
+        cancelRun = commands.askOrigin(run);
+    }
+
+    /** The origin ignores ranges, and its reply will bring every piece before {@code end}. */
+    public void originRunsOnTo(int end) {
+        OriginRun asked = requireNonNull(run);
+        run = new OriginRun(asked.move, asked.first, end, asked.bytes);
+    }
+
+    public void originSent(int index, T checked) {
+        arrive(index, checked, false);
+    }
+
+    public void originEnded(long bytes) {
+        run = null;
+        originFailures = 0;
+        race.originDelivered(bytes, core.now() - runBeganAt);
+        time.wake();
+    }
+
+    public void originFailed(Throwable error) {
+        OriginRace.Move move = requireNonNull(run).move;
+        run = null;
+        Piece head = errands.get(next);
+        if (move != OriginRace.Move.FETCH) {
+            race.measuringFailed(move);
+        } else if (head != null && ++originFailures >= MAX_ORIGIN_FAILURES - (head.stranded ? 1 : 0)) {
+            stop(error);
+        } else {
+            originPausedUntil = core.now() + PAUSE_AFTER_FAILURE_MILLIS;
+        }
+        time.wake();
+    }
+
+    private void arrive(int index, T piece, boolean fromPeer) {
+        if (!over && index >= next && index < order.end && !arrived.containsKey(index)) {
+            arrived.put(index, new Arrived<>(piece, range(index).length(), fromPeer));
+            core.memory.add(range(index).length());
+        }
+        Piece errand = errands.remove(index);
+        if (errand != null) {
+            errand.end();
+        }
+        time.wake();
+    }
+
+    /** Ends the transfer, unless it has ended, and cancels whatever is under way. */
+    public void stop(@Nullable Throwable failure) {
+        if (over) {
+            return;
+        }
+        over = true;
+        errands.values().forEach(Errand::end);
+        arrived.values().forEach(piece -> core.memory.add(-piece.bytes));
+        arrived.clear();
+        if (run != null) {
+            cancelRun.run();
+        }
+        commands.ended(failure);
+        List<InetSocketAddress> absent =
+                addresses(peer -> !holders.contains(peer) || peer.state(core.now()) == Peer.State.BARRED);
+        List<InetSocketAddress> unreachable = addresses(peer -> peer.isUnreachable(time));
+        if (order.number != Turns.UNNUMBERED && !(absent.isEmpty() && unreachable.isEmpty())) {
+            commands.report(absent, unreachable);
+        }
+    }
+
+    private List<InetSocketAddress> addresses(Predicate<Peer> test) {
+        return order.peers.stream().filter(test).map(Peer::address).toList();
+    }
+
+    private ByteRange range(int index) {
+        return Pieces.range(index, order.pieceSize, size);
+    }
+
+    /** The errand for one piece. Each has candidates of its own, so they need not all hold the same pieces. */
+    private final class Piece extends Errand<T> {
+        private final int index;
+
+        Piece(int index) {
+            super(Transfer.this.core, holders, range(index).length(), Transfer.this.slack);
+
+            this.index = index;
+            // A probe is little beside a piece, and a crowd that knew only a few holders would all lean on them.
+            measures = size < 0
+                    ? ALL
+                    : size <= order.pieceSize
+                            ? 0
+                            : (int) Math.min(order.end - order.first, Pieces.count(size, order.pieceSize));
+            holders.stream()
+                    .filter(peer -> letDowns.getOrDefault(peer, 0) >= MAX_LET_DOWNS)
+                    .forEach(behind::add);
+        }
+
+        @Override
+        Runnable ask(PeerRequest<T> request) {
+            return commands.askPeer(request, index);
+        }
+
+        @Override
+        void onBytes(long count) {
+            race.peerSent(count);
+        }
+
+        @Override
+        void onDelivered(Peer peer, T checked) {
+            letDowns.remove(peer);
+            race.peerDelivered();
+            arrive(index, checked, true);
+        }
+
+        @Override
+        void onRefusal(Peer peer, PeerRefusal reason, long claimed) {
+            if (reason == PeerRefusal.ABSENT) {
+                core.news().directory().remove(order.object, peer.address());
+                holders.remove(peer);
+            } else if (reason == PeerRefusal.NOT_YET) {
+                // A peer that claims more than the piece that it lacks is not believed.
+                reach = Math.max(reach, Math.min(claimed, range(index).to()));
+                race.peerIsFed(reach);
+            }
+            time.wake();
+        }
+
+        @Override
+        void onLetDown(Peer peer) {
+            letDowns.merge(peer, 1, Integer::sum);
+        }
+
+        @Override
+        void onSetback() {
+            time.wake();
+        }
+    }
+}

@@ -1,0 +1,118 @@
+package sdp.proxy.mesh.http;
+
+import java.nio.ByteBuffer;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpFields;
+import sdp.common.base.Sha256;
+import sdp.common.wire.PeerRefusal;
+import sdp.common.wire.PeerRoutes;
+import sdp.common.wire.Protocol;
+import sdp.common.wire.Seal;
+import sdp.common.wire.SealedHead;
+import sdp.proxy.mesh.core.Peer;
+import sdp.proxy.mesh.core.PeerRequest;
+import sdp.proxy.mesh.core.Search;
+import sdp.proxy.origin.Wanted;
+
+/** Carries out a {@link Search}, trusting only a fresh seal under the site's key. */
+public final class ObjectSearch implements Search.Commands<Found> {
+    private static final long MAX_REPLY_BYTES = 1 << 20;
+
+    private final PeerClient client;
+    private final InstantSource clock;
+    private final Wanted wanted;
+    private final Contact contact;
+    private final CompletableFuture<Optional<Found>> result = new CompletableFuture<>();
+
+    /** Belongs to the {@link Owner}. */
+    private final Search<Found> search;
+
+    public ObjectSearch(
+            PeerClient client,
+            InstantSource clock,
+            Wanted wanted,
+            Contact contact,
+            List<Peer> likely,
+            Search.Scope scope) {
+        this.client = client;
+        this.clock = clock;
+        this.wanted = wanted;
+        this.contact = contact;
+        long object = wanted.key().gossipId();
+        search = client.owner().call(core -> new Search<>(core, contact.site(), object, likely, scope, this));
+    }
+
+    public CompletableFuture<Optional<Found>> result() {
+        return result;
+    }
+
+    /** Starts it as a prefetch. */
+    public void start() {
+        client.owner().run(search::start);
+    }
+
+    /** Starts or hurries it, for a client that now waits. */
+    public CompletableFuture<Optional<Found>> hurry() {
+        client.owner().run(search::hurry);
+        return result;
+    }
+
+    public void giveUp() {
+        client.owner().run(search::giveUp);
+    }
+
+    public double waited() {
+        return client.owner().call(core -> search.waited());
+    }
+
+    @Override
+    public Runnable ask(PeerRequest<Found> request) {
+        HttpFields negotiation = PeerRoutes.negotiationOf(wanted.request());
+        return client.ask(
+                request,
+                new PeerClient.Question(wanted, PeerRoutes.OBJECT, Protocol.newField(), negotiation, MAX_REPLY_BYTES),
+                reply -> CompletableFuture.supplyAsync(
+                        () -> check(reply.bytes(), reply.millis()), client.network.executor()));
+    }
+
+    @Override
+    public long sizeOf(Found found) {
+        return found.seal().size();
+    }
+
+    @Override
+    public void ended(Optional<Found> found) {
+        client.owner().later(() -> result.complete(found));
+    }
+
+    private Found check(ByteBuffer reply, double millis) {
+        Seal seal = Seal.decode(reply);
+        if (seal.keyId() != contact.key().id()) {
+            // One of us has an old key. Going to the shim settles which.
+            throw new PeerFault.Refused(PeerRefusal.STALE, 0);
+        }
+        if (!seal.isSignedBy(contact.key())) {
+            throw new PeerFault.Lie("its seal is not the shim's");
+        }
+        SealedHead head = seal.readHead();
+        boolean onePiece = seal.size() <= head.pieceSize();
+        if (onePiece && !seal.hasPiece(0, ByteBuffer.wrap(Sha256.of(reply)))) {
+            throw new PeerFault.Lie("its body does not match the seal");
+        }
+        Found found = new Found(
+                seal,
+                head,
+                head.onLocalClock(contact.shimAhead()),
+                onePiece ? reply : null,
+                search.candidates(),
+                contact.loopback(),
+                millis);
+        if (!found.answers(wanted, clock.millis())) {
+            throw new PeerFault.Refused(PeerRefusal.STALE, 0);
+        }
+        return found;
+    }
+}

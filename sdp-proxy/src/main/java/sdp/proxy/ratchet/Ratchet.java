@@ -1,0 +1,143 @@
+package sdp.proxy.ratchet;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import org.eclipse.jetty.util.thread.Scheduler;
+import org.jspecify.annotations.Nullable;
+import sdp.common.base.Caches;
+import sdp.common.caching.StoredResponse;
+import sdp.common.http.Site;
+import sdp.common.http.Target;
+import sdp.common.wire.ObjectKey;
+import sdp.common.wire.Seal;
+import sdp.common.wire.SealedHead;
+import sdp.common.wire.ShimRequest;
+
+/**
+ * Keeps a proxy from going backwards. A seal stays fresh after the version behind it is replaced or withdrawn, so this
+ * remembers when each URL was last answered, written to or purged, and lets nothing older come back from a peer or from
+ * the shim. It is bounded, it outlives evictions and restarts, and when in doubt it errs towards asking the origin.
+ * Times are on this proxy's clock.
+ */
+public final class Ratchet implements AutoCloseable {
+    private static final int MAX_SITES = 4096;
+    private static final Duration SAVE_DELAY = Duration.ofMillis(500);
+
+    /** One version's time of birth reads differently from one notice to the next, by how long each took to come. */
+    private static final long CLOCK_SLACK_MILLIS = 2000;
+
+    private final InstantSource clock;
+    private final Scheduler scheduler;
+    private final Executor disk;
+    private final @Nullable RatchetFile file;
+    private final Notches notches = new Notches();
+    private final PurgedPrefixes prefixes;
+    private final AtomicLong prefixPurgedAt = new AtomicLong();
+    private final AtomicBoolean saveDue = new AtomicBoolean();
+
+    /** The sites that have a shim, and the mark of the origin behind it. */
+    private final Cache<Site, String> origins = Caches.of(MAX_SITES).build();
+
+    /** With no path, it lasts as long as the process. */
+    public Ratchet(@Nullable Path path, InstantSource clock, Scheduler scheduler, Executor disk) {
+        this.clock = clock;
+        this.scheduler = scheduler;
+        this.disk = disk;
+        file = path == null ? null : new RatchetFile(path);
+        prefixPurgedAt.set(file == null ? 0 : file.load(notches, clock.millis()));
+        prefixes = new PurgedPrefixes(prefixPurgedAt.get());
+    }
+
+    /** Notes a head that came from a site's own shim. */
+    public void shimSent(Site site, SealedHead head) {
+        origins.put(site, head.origin());
+    }
+
+    /** Notes an answer about an object, whether or not it is kept. Gives the time to pass to {@link #identify}. */
+    public long answered(Site site, ObjectKey key, StoredResponse answer) {
+        long now = clock.millis();
+        raise(
+                key,
+                new Notches.Notch(
+                        hasShim(site) ? Notches.ANSWERED : Notches.MINOR, now, answer.bornAt() - CLOCK_SLACK_MILLIS));
+        return now;
+    }
+
+    /** Lets peers supply the very version that an answer brought, however old their seals of it are. */
+    public void identify(ObjectKey key, long answeredAt, Seal seal) {
+        notches.identify(key, answeredAt, Notches.kindOf(Seal.digestOf(seal.hashes())));
+        saveSoon();
+    }
+
+    /** Notes a client's write. */
+    public void written(Site site, ObjectKey key) {
+        long now = clock.millis();
+        raise(key, new Notches.Notch(hasShim(site) ? Notches.WITHDRAWN : Notches.MINOR, now, now));
+    }
+
+    /** Done once a restart would not undo it. */
+    public CompletableFuture<Void> purged(ObjectKey key) {
+        long now = clock.millis();
+        notches.raise(key, new Notches.Notch(Notches.WITHDRAWN, now, now));
+        return CompletableFuture.runAsync(this::save, disk);
+    }
+
+    /** After a restart it counts for every URL. */
+    public CompletableFuture<Void> purged(String prefix) {
+        long now = clock.millis();
+        prefixes.add(prefix, now);
+        prefixPurgedAt.accumulateAndGet(now, Math::max);
+        return CompletableFuture.runAsync(this::save, disk);
+    }
+
+    /** Whether a peer's copy, whose age was zero at {@code bornAt}, is this site's and is not known to be outdated. */
+    public boolean admits(Target name, Seal seal, SealedHead head, long bornAt) {
+        Notches.Notch notch = notches.get(head.key());
+        return (head.origin().isEmpty() || head.origin().equals(origins.getIfPresent(name.site())))
+                && bornAt > prefixes.latestOf(name.url())
+                && (bornAt > notch.peers() || notch.kind() == Notches.kindOf(Seal.digestOf(seal.hashes())));
+    }
+
+    /** How old a version from the shim may be: {@link ShimRequest#within}. */
+    public long within(Target name, ObjectKey key) {
+        long limit = Math.max(notches.get(key).shim(), prefixes.latestOf(name.url()));
+        return limit == 0 ? ShimRequest.ANY_AGE : Math.max(0, clock.millis() - limit);
+    }
+
+    private boolean hasShim(Site site) {
+        return origins.getIfPresent(site) != null;
+    }
+
+    private void raise(ObjectKey key, Notches.Notch event) {
+        notches.raise(key, event);
+        if (event.kind() != Notches.MINOR) {
+            saveSoon();
+        }
+    }
+
+    private void saveSoon() {
+        if (file != null && saveDue.compareAndSet(false, true)) {
+            scheduler.schedule(() -> disk.execute(this::save), SAVE_DELAY);
+        }
+    }
+
+    private void save() {
+        saveDue.set(false);
+        if (file != null) {
+            file.save(notches, prefixPurgedAt::get);
+        }
+    }
+
+    @Override
+    public void close() {
+        if (saveDue.get()) {
+            save();
+        }
+    }
+}

@@ -1,0 +1,104 @@
+package sdp.proxy.request;
+
+import java.util.List;
+import org.eclipse.jetty.http.HttpHeader;
+import org.jspecify.annotations.Nullable;
+import sdp.common.address.Reach;
+import sdp.common.caching.Directives;
+import sdp.common.caching.Preconditions;
+import sdp.common.caching.Reuse;
+import sdp.common.caching.Variants;
+import sdp.proxy.store.Metadata;
+import sdp.proxy.store.StoredObject;
+import sdp.proxy.store.parts.PartialObject;
+
+/** Which of a URL's copies is a request's own, and what it is good for (RFC 9111, section 4). */
+record Selection(Client client, Directives directives) {
+    /** Of equals the first is taken, which is one that is arriving. */
+    @Nullable
+    StoredObject among(List<StoredObject> copies) {
+        StoredObject best = null;
+        for (StoredObject copy : copies) {
+            if (fits(copy) && (best == null || isBetter(copy.metadata(), best.metadata()))) {
+                best = copy;
+            }
+        }
+        return best != null ? best : inFirstChoiceOfLanguage(copies);
+    }
+
+    private static boolean isBetter(Metadata one, Metadata other) {
+        return one.superseded() == other.superseded()
+                ? Variants.isPreferred(one.response(), other.response())
+                : other.superseded();
+    }
+
+    /** Only a fresh copy will do, since this request could not validate another's variant. */
+    private @Nullable StoredObject inFirstChoiceOfLanguage(List<StoredObject> copies) {
+        for (StoredObject copy : copies) {
+            if (copy.metadata().response().isInFirstChoiceOf(client.forwarded())
+                    && isInReach(copy)
+                    && reuse(copy) == Reuse.FRESH) {
+                return copy;
+            }
+        }
+        return null;
+    }
+
+    boolean fits(StoredObject copy) {
+        return copy.metadata().variant().equals(client.variantOf(copy.metadata().response())) && isInReach(copy);
+    }
+
+    private boolean isInReach(StoredObject copy) {
+        return !(copy.metadata().loopbackOrigin() && client.reach() == Reach.NOT_LOOPBACK);
+    }
+
+    Reuse reuse(StoredObject copy) {
+        return copy.metadata().superseded()
+                ? Reuse.STALE
+                : client.route()
+                        .rules()
+                        .reuse(
+                                directives,
+                                copy.metadata().response(),
+                                client.path().now());
+    }
+
+    /**
+     * The copy that answers in place of an error, if any may. A version with gaps gives way to the whole one before it,
+     * but not for a range, which the client may be joining to bytes of the newer one.
+     */
+    @Nullable
+    StoredObject standInAmong(List<StoredObject> copies, int status) {
+        StoredObject best = among(copies);
+        if (best == null || mayStandIn(best, status)) {
+            return best;
+        }
+        if (!(best instanceof PartialObject) || client.headers().contains(HttpHeader.RANGE)) {
+            return null;
+        }
+        return standInAmong(
+                copies.stream().filter(copy -> !(copy instanceof PartialObject)).toList(), status);
+    }
+
+    /** RFC 5861, section 4, with a 429 as an error too. By 502 and 504 a gateway says that the origin cannot be reached. */
+    boolean mayStandIn(StoredObject copy, int status) {
+        long unasked = switch (status) {
+            case 429, 500, 503 -> 0;
+            case 502, 504 -> client.path().settings().staleIfUnreachable.toMillis();
+            default -> -1;
+        };
+        return unasked >= 0
+                && Portion.of(client, copy).firstGapIn(copy.body()) == null
+                && !Preconditions.failed(
+                        client.headers(),
+                        copy.metadata().response(),
+                        client.path().now())
+                && client.route()
+                        .rules()
+                        .mayServeOnError(
+                                directives,
+                                copy.metadata().response(),
+                                client.path().now(),
+                                unasked);
+    }
+}

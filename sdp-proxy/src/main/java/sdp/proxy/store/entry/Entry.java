@@ -1,0 +1,77 @@
+package sdp.proxy.store.entry;
+
+import org.jspecify.annotations.Nullable;
+import sdp.common.wire.ObjectKey;
+import sdp.proxy.policy.Candidate;
+import sdp.proxy.store.Metadata;
+
+/**
+ * One object in the index. There may be millions, so it is kept to 72 bytes, its key included. Its final fields are its file's name,
+ * which lets a restart build the index from a listing.
+ *
+ * <p>Versions of the same URL and variant are equal, so that a policy that remembers past keys knows them again.
+ */
+public final class Entry {
+    static final int NEVER_VERIFIED = 0;
+
+    private final long keyHigh;
+    private final long keyLow;
+    /** A hash of the variant. Two variants that collide replace each other, which is only a miss. */
+    public final int variant;
+    /** Rises with each object stored. */
+    public final long serial;
+
+    public final long size;
+    public final long hints;
+
+    /** The next variant of the same URL. Changed under the catalog's lock. */
+    public volatile @Nullable Entry older;
+
+    public volatile @Nullable Resident resident;
+    /** The {@linkplain Disk#stamp stamp} that the file had when it was last known to be sound. */
+    public volatile int verifiedStamp = NEVER_VERIFIED;
+    /** Counts updates, round and round, so that a slow read of the disk cannot undo one. */
+    public volatile byte revision;
+
+    public volatile boolean onDisk;
+    /** Whether a revision file supersedes the metadata in the object's file. */
+    public volatile boolean revised;
+
+    public volatile boolean gone;
+
+    public Entry(ObjectKey key, int variant, long serial, long size, long hints) {
+        keyHigh = key.high();
+        keyLow = key.low();
+        this.variant = variant;
+        this.serial = serial;
+        this.size = size;
+        this.hints = hints;
+    }
+
+    public static Entry of(Metadata metadata, Candidate candidate, long serial) {
+        String variant = metadata.variant();
+        int hash = variant.isEmpty() ? 0 : (int) ObjectKey.of(variant).high();
+        return new Entry(ObjectKey.of(metadata.url()), hash, serial, candidate.size(), Hints.pack(candidate));
+    }
+
+    public ObjectKey key() {
+        return new ObjectKey(keyHigh, keyLow);
+    }
+
+    public boolean hasKey(ObjectKey key) {
+        return keyLow == key.low() && keyHigh == key.high();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Entry entry
+                && variant == entry.variant
+                && keyLow == entry.keyLow
+                && keyHigh == entry.keyHigh;
+    }
+
+    @Override
+    public int hashCode() {
+        return Long.hashCode(keyLow) ^ variant;
+    }
+}

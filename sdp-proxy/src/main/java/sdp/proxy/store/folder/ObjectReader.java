@@ -1,0 +1,71 @@
+package sdp.proxy.store.folder;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import org.jspecify.annotations.Nullable;
+import sdp.proxy.store.entry.Entry;
+import sdp.proxy.store.format.BlockSums;
+import sdp.proxy.store.format.Trailer;
+
+/** An open object or revision file. Nothing comes out of it unchecked. One thread at a time uses it. */
+public final class ObjectReader implements AutoCloseable {
+    /** A file up to this size is read with one call. */
+    private static final int SMALL_FILE_BYTES = BlockSums.BLOCK_BYTES + (16 << 10);
+
+    private static final int USUAL_TRAILER_BYTES = 8 << 10;
+
+    private final Disk disk;
+    private final Entry entry;
+    private final FileChannel file;
+    private @Nullable ByteBuffer wholeFile;
+
+    ObjectReader(Disk disk, Entry entry, Path path) throws IOException {
+        this.disk = disk;
+        this.entry = entry;
+        this.file = disk.open(path, StandardOpenOption.READ);
+    }
+
+    public Trailer trailer() throws IOException {
+        long size = file.size();
+        boolean small = size <= SMALL_FILE_BYTES;
+        ByteBuffer tail = readTail(size, small ? (int) size : USUAL_TRAILER_BYTES);
+        wholeFile = small ? tail : null;
+        int length = Trailer.length(tail, size);
+        return Trailer.decode(
+                entry, length <= tail.limit() ? tail.slice(tail.limit() - length, length) : readTail(size, length));
+    }
+
+    /** Reads the whole body into the heap. */
+    public ByteBuffer body(BlockSums sums) throws IOException {
+        int length = Math.toIntExact(sums.length());
+        if (wholeFile == null) {
+            return blocks(sums, ByteBuffer.allocate(length), 0, length);
+        }
+        ByteBuffer body = wholeFile.slice(0, length);
+        sums.verify(body, 0);
+        return body;
+    }
+
+    /** Reads the blocks from the boundary {@code start} that cover the body up to {@code end}, or as many as fit. */
+    public ByteBuffer blocks(BlockSums sums, ByteBuffer into, long start, long end) throws IOException {
+        long stop = Math.min(BlockSums.roundUp(end), sums.length());
+        into.clear().limit((int) Math.min(into.capacity(), stop - start));
+        disk.read(file, into, start);
+        sums.verify(into.flip(), start);
+        return into;
+    }
+
+    @Override
+    public void close() {
+        ObjectFiles.closeQuietly(file);
+    }
+
+    private ByteBuffer readTail(long size, int length) throws IOException {
+        ByteBuffer tail = ByteBuffer.allocate(length);
+        disk.read(file, tail, size - length);
+        return tail.flip();
+    }
+}

@@ -1,0 +1,90 @@
+package sdp.proxy.store.format;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.ByteArrayOutputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import sdp.common.caching.StoredResponse;
+import sdp.proxy.store.Metadata;
+
+/** Metadata as bytes. The layout is in docs/store.md. */
+final class MetadataCodec {
+    private static final int LOOPBACK_ORIGIN = 1;
+    private static final int SEALED = 2;
+    private static final int SUPERSEDED = 4;
+
+    private MetadataCodec() {}
+
+    static byte[] encode(Metadata metadata) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream(1024);
+        DataOutputStream out = new DataOutputStream(bytes);
+        StoredResponse response = metadata.response();
+        ByteBuffer seal = metadata.seal();
+        out.writeByte((metadata.loopbackOrigin() ? LOOPBACK_ORIGIN : 0)
+                | (seal == null ? 0 : SEALED)
+                | (metadata.superseded() ? SUPERSEDED : 0));
+        out.writeInt(response.status());
+        out.writeLong(response.bornAt());
+        write(out, metadata.url().getBytes(UTF_8));
+        write(out, metadata.variant().getBytes(UTF_8));
+        out.writeInt(response.headers().size());
+        for (HttpField field : response.headers()) {
+            write(out, field.getName().getBytes(UTF_8));
+            write(out, Objects.toString(field.getValue(), "").getBytes(UTF_8));
+        }
+        if (seal != null) {
+            byte[] copy = new byte[seal.remaining()];
+            seal.get(seal.position(), copy);
+            write(out, copy);
+        }
+        return bytes.toByteArray();
+    }
+
+    static Metadata decode(ByteBuffer in) throws DamageException {
+        try {
+            int flags = in.get();
+            int status = in.getInt();
+            long bornAt = in.getLong();
+            String url = text(in);
+            String variant = text(in);
+            HttpFields.Mutable headers = HttpFields.build();
+            for (int left = in.getInt(); left > 0; left--) {
+                headers.add(new HttpField(text(in), text(in)));
+            }
+            ByteBuffer seal = (flags & SEALED) == 0 ? null : ByteBuffer.wrap(bytes(in));
+            if (in.hasRemaining()) {
+                throw new DamageException("its metadata is too long");
+            }
+            StoredResponse response = new StoredResponse(status, headers, bornAt);
+            return new Metadata(
+                    url, variant, response, seal, (flags & LOOPBACK_ORIGIN) != 0, (flags & SUPERSEDED) != 0);
+        } catch (BufferUnderflowException e) {
+            throw new DamageException("its metadata is cut short");
+        }
+    }
+
+    private static void write(DataOutputStream out, byte[] bytes) throws IOException {
+        out.writeInt(bytes.length);
+        out.write(bytes);
+    }
+
+    private static String text(ByteBuffer in) {
+        return new String(bytes(in), UTF_8);
+    }
+
+    private static byte[] bytes(ByteBuffer in) {
+        int length = in.getInt();
+        if (length < 0 || length > in.remaining()) {
+            throw new BufferUnderflowException();
+        }
+        byte[] bytes = new byte[length];
+        in.get(bytes);
+        return bytes;
+    }
+}

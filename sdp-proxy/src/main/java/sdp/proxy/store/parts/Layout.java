@@ -1,0 +1,77 @@
+package sdp.proxy.store.parts;
+
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+import org.eclipse.jetty.http.HttpFields;
+import sdp.common.caching.StoredResponse;
+import sdp.common.wire.Pieces;
+import sdp.proxy.store.Metadata;
+
+/**
+ * Where the bytes of a partial object are. Its anchor is a record under the object's own URL, with the head, this
+ * layout, and any one stretch of the body. Each further piece is a record of its own.
+ *
+ * @param id names the pieces. It is random, so that those of a removed object are never found again
+ * @param pieceSize 0 for an excerpt, to which nothing may be joined
+ * @param offset where in the body the anchor's bytes begin
+ * @param shared whether a shim vouches for the body, so that peers may have its pieces
+ */
+public record Layout(long id, long size, int pieceSize, long offset, boolean shared) {
+    /** No request selects such a variant, so a release that knows no parts never serves an anchor. */
+    private static final String VARIANT_PREFIX = "parts ";
+
+    private static final String FIELD = "SDP-Parts";
+
+    public static Layout of(long size, int pieceSize, long offset, boolean shared) {
+        return new Layout(ThreadLocalRandom.current().nextLong(Long.MAX_VALUE), size, pieceSize, offset, shared);
+    }
+
+    Layout asExcerpt() {
+        return new Layout(id, size, 0, offset, false);
+    }
+
+    int pieceCount() {
+        return pieceSize == 0 ? 0 : (int) Pieces.count(size, pieceSize);
+    }
+
+    /** It begins with the object's URL, for purges by prefix, and has a space, which no request's does. */
+    String urlOfPiece(String url, int index) {
+        return url + " " + id + " " + index;
+    }
+
+    static boolean isPiece(String url) {
+        return url.indexOf(' ') >= 0;
+    }
+
+    static boolean isAnchor(Metadata record) {
+        return record.variant().startsWith(VARIANT_PREFIX);
+    }
+
+    Metadata toAnchor(Metadata object) {
+        String text = id + " " + size + " " + pieceSize + " " + offset + " " + (shared ? 1 : 0);
+        return changed(
+                object,
+                VARIANT_PREFIX + object.variant(),
+                HttpFields.build(object.response().headers()).put(FIELD, text));
+    }
+
+    static Layout in(Metadata anchor) {
+        long[] numbers = Stream.of(anchor.response().headers().get(FIELD).split(" "))
+                .mapToLong(Long::parseLong)
+                .toArray();
+        return new Layout(numbers[0], numbers[1], (int) numbers[2], numbers[3], numbers[4] != 0);
+    }
+
+    static Metadata objectOf(Metadata anchor) {
+        return changed(
+                anchor,
+                anchor.variant().substring(VARIANT_PREFIX.length()),
+                HttpFields.build(anchor.response().headers()).remove(FIELD));
+    }
+
+    private static Metadata changed(Metadata old, String variant, HttpFields headers) {
+        StoredResponse response = new StoredResponse(
+                old.response().status(), headers, old.response().bornAt());
+        return new Metadata(old.url(), variant, response, old.seal(), old.loopbackOrigin(), old.superseded());
+    }
+}

@@ -1,0 +1,167 @@
+package sdp.proxy.store.tiered;
+
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import sdp.common.async.Threads;
+import sdp.common.wire.ObjectKey;
+import sdp.proxy.policy.Candidate;
+import sdp.proxy.store.Metadata;
+import sdp.proxy.store.Store;
+import sdp.proxy.store.StoreSettings;
+import sdp.proxy.store.StoredObject;
+import sdp.proxy.store.disk.DiskTier;
+import sdp.proxy.store.entry.Entry;
+import sdp.proxy.store.entry.Resident;
+import sdp.proxy.store.entry.Snapshot;
+import sdp.proxy.store.folder.Disk;
+import sdp.proxy.store.index.Catalog;
+import sdp.proxy.store.index.Ledger;
+import sdp.proxy.store.memory.MemoryBody;
+import sdp.proxy.store.memory.MemoryTier;
+
+/**
+ * Memory over disk, each within its budget. An object that has been stored for a second survives a kill, no partial or
+ * damaged body is ever served, and a disk that fails costs hits and nothing else. See docs/store.md.
+ */
+public final class TieredStore implements Store {
+    private static final CompletableFuture<List<StoredObject>> MISS = CompletableFuture.completedFuture(List.of());
+
+    private final StoreSettings settings;
+    private final Catalog catalog;
+    private final @Nullable DiskTier disk;
+
+    TieredStore(StoreSettings settings, Disk fileSystem) {
+        this.settings = settings;
+        Path folder = settings.folder();
+        disk = folder == null ? null : new DiskTier(fileSystem, folder.toAbsolutePath(), settings);
+        catalog = disk == null ? new Catalog(settings, new MemoryTier(settings.memoryBytes()), null) : disk.catalog();
+    }
+
+    /**
+     * Opens a store with all that its folder holds.
+     *
+     * @throws UserError if the folder is in use, is of a newer format, or holds someone else's files
+     */
+    public static TieredStore open(StoreSettings settings) {
+        return new TieredStore(settings, new Disk());
+    }
+
+    @Override
+    public CompletableFuture<List<StoredObject>> find(ObjectKey key) {
+        Entry newest = catalog.newest(key);
+        if (newest == null) {
+            return MISS;
+        }
+        Resident resident = newest.resident;
+        if (resident != null) {
+            CompletableFuture<List<StoredObject>> found = resident.found;
+            if (found != null) {
+                resident.markUsed();
+                return found;
+            }
+        }
+        return disk == null ? catalog.findInMemory(key, MISS) : disk.find(key);
+    }
+
+    @Override
+    public boolean contains(ObjectKey key) {
+        return catalog.newest(key) != null;
+    }
+
+    @Override
+    public void touch(StoredObject object) {
+        catalog.touch(((Snapshot) object).entry());
+    }
+
+    @Override
+    public boolean put(Metadata metadata, ByteBuffer body, Candidate candidate) {
+        Entry entry = catalog.newEntry(metadata, candidate);
+        Resident resident = new Resident(entry, metadata, new MemoryBody(body));
+        return catalog.get(ledger -> ledger.put(resident, candidate));
+    }
+
+    @Override
+    public Draft draft() {
+        return disk == null ? new NoDiskDraft(this) : disk.draft();
+    }
+
+    @Override
+    public void update(StoredObject object, Metadata metadata) {
+        catalog.change(ledger -> ledger.update((Snapshot) object, metadata));
+    }
+
+    @Override
+    public void remove(StoredObject object) {
+        catalog.change(ledger -> ledger.discard(((Snapshot) object).entry()));
+    }
+
+    @Override
+    public int remove(ObjectKey key) {
+        return contains(key) ? catalog.get(ledger -> ledger.remove(key)) : 0;
+    }
+
+    @Override
+    public CompletableFuture<Integer> removeIf(Predicate<String> url) {
+        return CompletableFuture.supplyAsync(
+                () -> removeMatching(url),
+                task -> Threads.named("store-purge").newThread(task).start());
+    }
+
+    @Override
+    public long maxObjectBytes() {
+        return disk == null ? Math.max(0, settings.memoryBytes() - Resident.OVERHEAD_BYTES) : settings.diskBytes();
+    }
+
+    @Override
+    public @Nullable Path fileFor(String name) {
+        return disk == null ? null : disk.root().resolve(name);
+    }
+
+    @Override
+    public void onGone(Consumer<ObjectKey> listener) {
+        catalog.change(ledger -> ledger.onGone(listener));
+    }
+
+    @Override
+    public Usage usage() {
+        return catalog.get(ledger -> ledger.usage(disk == null ? 0 : disk.faults()));
+    }
+
+    @Override
+    public void close() {
+        catalog.change(Ledger::close);
+        if (disk != null) {
+            disk.close();
+        }
+    }
+
+    private int removeMatching(Predicate<String> test) {
+        int removed = 0;
+        for (ObjectKey key : catalog.keys()) {
+            String url = urlOf(key);
+            if (url != null && test.test(url)) {
+                removed += remove(key);
+            }
+        }
+        return removed;
+    }
+
+    private @Nullable String urlOf(ObjectKey key) {
+        for (Entry entry : catalog.variants(key)) {
+            Resident resident = entry.resident;
+            if (resident != null) {
+                return resident.snapshot.metadata().url();
+            }
+            String url = disk == null ? null : disk.url(entry);
+            if (url != null) {
+                return url;
+            }
+        }
+        return null;
+    }
+}

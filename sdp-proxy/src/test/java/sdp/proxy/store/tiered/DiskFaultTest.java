@@ -1,0 +1,111 @@
+package sdp.proxy.store.tiered;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+import static sdp.proxy.store.Samples.KIB;
+import static sdp.proxy.store.Samples.MIB;
+import static sdp.proxy.store.Samples.assertHolds;
+import static sdp.proxy.store.Samples.bytes;
+import static sdp.proxy.store.Samples.commit;
+import static sdp.proxy.store.Samples.find;
+import static sdp.proxy.store.Samples.key;
+import static sdp.proxy.store.Samples.metadata;
+import static sdp.proxy.store.Samples.put;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import sdp.proxy.store.folder.WriteBehind;
+
+class DiskFaultTest extends OnDisk {
+    @BeforeEach
+    void storeOne() {
+        restart(100 * MIB, MIB);
+        put(store, "old", bytes(1, 1000));
+        restart(100 * MIB, MIB);
+    }
+
+    @Test
+    void aFullDiskKeepsSmallObjectsInMemoryAndRecovers() throws IOException {
+        disk.full = true;
+        for (int i = 0; i < 20; i++) {
+            put(store, "n" + i, bytes(i, 100 * KIB));
+        }
+        await().atMost(Duration.ofMinutes(1)).until(() -> store.usage().diskFaults() == 20);
+        assertThatThrownBy(() -> commit(store, metadata("big"), bytes(1, 2 * MIB)))
+                .hasMessageContaining("No space");
+
+        assertHolds(store, metadata("n19"), bytes(19, 100 * KIB));
+        assertHolds(store, metadata("old"), bytes(1, 1000));
+        assertThat(store.usage().memoryBytes()).isLessThanOrEqualTo(MIB);
+        await().atMost(Duration.ofMinutes(1)).until(() -> store.usage().objects() <= 11);
+        awaitFiles(1);
+
+        disk.full = false;
+        put(store, "new", bytes(2, 10));
+        restart(100 * MIB, MIB);
+        assertHolds(store, metadata("new"), bytes(2, 10));
+    }
+
+    @Test
+    void aReadOnlyDiskIsServedFromAndCatchesUpOnDeletions() throws IOException {
+        disk.readOnly = true;
+        restart(100 * MIB, MIB);
+        assertHolds(store, metadata("old"), bytes(1, 1000));
+        store.remove(key("old"));
+        put(store, "small", bytes(2, 10));
+        await().atMost(Duration.ofMinutes(1)).until(() -> store.usage().diskFaults() == 3);
+        assertHolds(store, metadata("small"), bytes(2, 10));
+
+        disk.readOnly = false;
+        put(store, "new", bytes(3, 10));
+        restart(100 * MIB, MIB);
+
+        assertHolds(store, metadata("new"), bytes(3, 10));
+        assertThat(find(store, "old")).isEmpty();
+    }
+
+    @Test
+    void aPassingReadFaultIsAMissThatLosesNothing() throws IOException {
+        disk.unreadable = true;
+        assertThat(find(store, "old")).isEmpty();
+
+        disk.unreadable = false;
+        assertHolds(store, metadata("old"), bytes(1, 1000));
+    }
+
+    @Test
+    void aStuckDiskRefusesNewObjectsAndServesThoseThatWait() throws IOException {
+        disk.writesWaitFor = new CompletableFuture<>();
+        byte[] body = bytes(1, MIB);
+        long admitted =
+                IntStream.range(0, 64).filter(i -> put(store, "n" + i, body)).count();
+
+        assertThat(admitted).isBetween(1L, WriteBehind.MAX_BYTES / MIB);
+        assertHolds(store, metadata("n0"), body);
+        disk.writesWaitFor.complete(null);
+        awaitFiles(1 + (int) admitted);
+    }
+
+    @Test
+    void aFolderEmptiedWhileInUseIsSetUpAgain() throws IOException {
+        try (Stream<Path> all = Files.walk(folder)) {
+            for (Path path : all.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(path);
+            }
+        }
+        assertThat(find(store, "old")).isEmpty();
+        put(store, "new", bytes(2, 10));
+
+        restart(100 * MIB, MIB);
+        assertHolds(store, metadata("new"), bytes(2, 10));
+    }
+}

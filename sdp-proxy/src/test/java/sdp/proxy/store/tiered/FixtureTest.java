@@ -1,0 +1,34 @@
+package sdp.proxy.store.tiered;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static sdp.proxy.store.Samples.MIB;
+import static sdp.proxy.store.Samples.assertHolds;
+import static sdp.proxy.store.Samples.bytes;
+import static sdp.proxy.store.Samples.files;
+import static sdp.proxy.store.Samples.metadata;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+
+/** Every release must open the store in {@code store-fixtures/v1}. A new format adds a fixture and keeps this one. */
+class FixtureTest extends OnDisk {
+    @Test
+    void opensVersion1() throws Exception {
+        Path fixture = Path.of(getClass().getResource("/store-fixtures/v1").toURI());
+        for (Path file : files(fixture)) {
+            Path copy = folder.resolve(fixture.relativize(file));
+            Files.createDirectories(copy.getParent());
+            Files.copy(file, copy);
+        }
+        restart(MIB, MIB);
+
+        assertThat(store.usage().objects()).isEqualTo(5);
+        assertHolds(store, metadata("empty"), new byte[0]);
+        assertHolds(store, metadata("two-blocks"), bytes(1, 66_000));
+        assertHolds(store, metadata("varied", "gzip", 2), bytes(2, 20));
+        assertHolds(store, metadata("varied", "br", 3), bytes(3, 30));
+        assertHolds(store, metadata("revised", "", 5), "line\r\nends\n".getBytes(UTF_8));
+    }
+}

@@ -1,0 +1,52 @@
+package sdp.proxy.store.tiered;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.io.TempDir;
+import sdp.proxy.store.Samples;
+import sdp.proxy.store.Store;
+import sdp.proxy.store.StoreSettings;
+
+/** A store on a {@link FaultyDisk} that a test can restart. No test may leave a file open. */
+abstract class OnDisk {
+    final FaultyDisk disk = new FaultyDisk();
+
+    @TempDir
+    Path folder;
+
+    Store store;
+
+    void restart(long diskBytes, long memoryBytes) {
+        restart(Samples.settings(folder, diskBytes, memoryBytes));
+    }
+
+    void restart(StoreSettings settings) {
+        if (store != null) {
+            store.close();
+        }
+        store = new TieredStore(settings, disk);
+    }
+
+    /** Waits until the folder holds this many complete files and no others. */
+    void awaitFiles(int count) {
+        await().pollInterval(Duration.ofMillis(5))
+                .atMost(Duration.ofMinutes(1))
+                .untilAsserted(() -> assertThat(Samples.files(folder))
+                        .hasSize(count)
+                        .noneMatch(file -> file.toString().endsWith(".part")));
+    }
+
+    @AfterEach
+    void closeAndCountDescriptors() {
+        disk.writesWaitFor.complete(null);
+        disk.readersWaitFor.complete(null);
+        if (store != null) {
+            store.close();
+        }
+        assertThat(disk.openFiles()).isZero();
+    }
+}

@@ -1,0 +1,145 @@
+package sdp.proxy.store.tiered;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static sdp.proxy.store.Samples.KIB;
+import static sdp.proxy.store.Samples.MIB;
+import static sdp.proxy.store.Samples.assertHolds;
+import static sdp.proxy.store.Samples.bytes;
+import static sdp.proxy.store.Samples.commit;
+import static sdp.proxy.store.Samples.files;
+import static sdp.proxy.store.Samples.find;
+import static sdp.proxy.store.Samples.key;
+import static sdp.proxy.store.Samples.metadata;
+import static sdp.proxy.store.Samples.only;
+import static sdp.proxy.store.Samples.put;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import sdp.proxy.store.Metadata;
+import sdp.proxy.store.Samples;
+import sdp.proxy.store.entry.Entry;
+import sdp.proxy.store.format.FileNames;
+
+class RestartTest extends OnDisk {
+    @BeforeEach
+    void open() {
+        restart(100 * MIB, 8 * MIB);
+    }
+
+    @Test
+    void keepsObjectsVariantsAndSeals() throws IOException {
+        Metadata plain = metadata("big");
+        Metadata largeSeal = new Metadata(plain.url(), "", plain.response(), ByteBuffer.wrap(bytes(9, 600_000)), true);
+        commit(store, largeSeal, bytes(1, 3 * MIB));
+        put(store, metadata("a", "gzip", 2), bytes(2, 500));
+        put(store, metadata("a", "br", 3), new byte[0]);
+
+        restart(100 * MIB, 8 * MIB);
+
+        assertThat(store.usage().diskBytes()).isEqualTo(3 * MIB + 500);
+        assertThat(find(store, "a"))
+                .extracting(object -> object.metadata().variant())
+                .containsExactly("br", "gzip");
+        assertHolds(store, largeSeal, bytes(1, 3 * MIB));
+        assertHolds(store, metadata("a", "gzip", 2), bytes(2, 500));
+        assertHolds(store, metadata("a", "br", 3), new byte[0]);
+    }
+
+    @Test
+    void writesWithoutWaitingToBeClosed() {
+        put(store, "a", bytes(1, 10));
+        store.update(only(store, "a"), metadata("a", "", 2));
+        awaitFiles(2);
+    }
+
+    @Test
+    void anUpdateLastsAndDoesNotRewriteTheBody() throws IOException {
+        commit(store, metadata("a"), bytes(1, 3 * MIB));
+        disk.bytesWritten.set(0);
+        store.update(only(store, "a"), metadata("a", "", 2));
+        store.update(only(store, "a"), metadata("a", "", 3));
+
+        restart(100 * MIB, 8 * MIB);
+
+        assertHolds(store, metadata("a", "", 3), bytes(1, 3 * MIB));
+        assertThat(disk.bytesWritten.get()).isLessThan(4 * KIB);
+    }
+
+    @Test
+    void whatWasRemovedStaysRemoved() {
+        List.of("a", "b", "c").forEach(name -> put(store, name, bytes(1, 10)));
+        store.update(only(store, "a"), metadata("a", "", 2));
+        restart(100 * MIB, 8 * MIB);
+        store.remove(key("a"));
+        assertThat(store.removeIf(url -> url.endsWith("b")).join()).isEqualTo(1);
+
+        restart(100 * MIB, 8 * MIB);
+
+        assertThat(store.usage().objects()).isEqualTo(1);
+        assertThat(files(folder)).hasSize(1);
+    }
+
+    @Test
+    void aDiskHitIsPromoted() {
+        put(store, "a", bytes(1, MIB));
+        restart(100 * MIB, 8 * MIB);
+
+        assertThat(only(store, "a").fromDisk()).isTrue();
+        assertThat(store.find(key("a"))).isDone();
+        assertThat(only(store, "a").fromDisk()).isFalse();
+        assertThat(only(store, "a").body().inMemory()).isEqualTo(ByteBuffer.wrap(bytes(1, MIB)));
+    }
+
+    @Test
+    void aLargeObjectIsCheckedOnceAndThenFoundWithoutReading() throws IOException {
+        commit(store, metadata("a"), bytes(1, 3 * MIB));
+        restart(100 * MIB, 8 * MIB);
+
+        only(store, "a");
+        assertThat(disk.bytesRead.getAndSet(0)).isGreaterThan(3 * MIB);
+        only(store, "a");
+        assertThat(disk.bytesRead.get()).isZero();
+    }
+
+    @Test
+    void aLargeStoreIsChargedAtOnceAndEvictsWithinItsBudgetWhileThePolicyLearnsOfIt() throws IOException {
+        int count = 10_000;
+        store.close();
+        for (int i = 0; i < count; i++) {
+            Entry entry = new Entry(key("n" + i), 0, i + 1, 100, 0);
+            Path shard = folder.resolve("sdp-store-v1").resolve(FileNames.shard(FileNames.shardOf(entry)));
+            Files.createFile(Files.createDirectories(shard).resolve(FileNames.of(entry)));
+        }
+
+        restart(100L * count, MIB);
+
+        assertThat(store.usage().objects()).isEqualTo(count);
+        assertThat(store.usage().diskBytes()).isEqualTo(100L * count);
+        assertThat(store.remove(key("n" + (count - 1)))).isOne();
+        await().until(() -> put(store, "new", bytes(1, 900_000)));
+        assertThat(store.usage().diskBytes()).isEqualTo(100L * count);
+        assertThat(store.usage().objects()).isEqualTo(1001);
+    }
+
+    @Test
+    void smallerLimitsKeepTheNewest() {
+        IntStream.range(0, 10).forEach(i -> put(store, "n" + i, bytes(i, 1000)));
+
+        restart(5500, MIB);
+        assertThat(IntStream.range(0, 10).filter(i -> store.contains(key("n" + i))))
+                .containsExactly(5, 6, 7, 8, 9);
+        awaitFiles(5);
+
+        restart(Samples.settings(folder, MIB, MIB, 2, 1));
+        assertThat(IntStream.range(0, 10).filter(i -> store.contains(key("n" + i))))
+                .containsExactly(8, 9);
+        awaitFiles(2);
+    }
+}

@@ -1,0 +1,45 @@
+package sdp.server;
+
+import java.net.InetSocketAddress;
+import sdp.common.wire.Bulletin;
+import sdp.common.wire.NewsRequest;
+import sdp.common.wire.Newsworthy;
+import sdp.common.wire.ObjectKey;
+import sdp.server.seal.Version;
+import sdp.server.table.Newsdesk;
+import sdp.server.table.ProxyTable;
+
+/** Puts what the shim hears and sends to its {@link Newsdesk}. */
+record ShimNews(Newsdesk desk) {
+    void hear(Ask ask) {
+        InetSocketAddress proxy = ask.proxy();
+        if (proxy != null && ask.readsNews()) {
+            desk.hear(siteOf(ask), proxy, ask.sdp().news().told(), ask.at());
+        }
+    }
+
+    /** The asker is now a holder. Others hear of it only if the origin would give the object to any of them. */
+    void enrolled(Ask ask, Version version, ProxyTable.Enrolment place, boolean isForEveryone) {
+        long object = ask.key().gossipId();
+        if (place.replaces()) {
+            desk.withdraw(object);
+        }
+        InetSocketAddress proxy = ask.proxy();
+        long freshUntil = Shareable.freshUntil(ask.rule(), version.response());
+        if (proxy != null
+                && isForEveryone
+                && Newsworthy.test(version.intake().hashes().size(), freshUntil - ask.at())) {
+            desk.post(siteOf(ask), object, proxy, freshUntil, ask.at());
+        }
+    }
+
+    Bulletin tell(Ask ask) {
+        NewsRequest asked = ask.sdp().news().asked();
+        return asked.budget() == 0 ? Bulletin.NONE : desk.tell(siteOf(ask), ask.from(), ask.proxy(), asked, ask.at());
+    }
+
+    /** The asker chooses the name, so it must not be able to make two collide. */
+    private static long siteOf(Ask ask) {
+        return ObjectKey.of(ask.route().name().site().toString()).high();
+    }
+}

@@ -1,0 +1,29 @@
+package sdp.server.gateway;
+
+import java.time.InstantSource;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.server.Request;
+import sdp.common.address.AllowList;
+import sdp.common.gateway.front.Front;
+import sdp.common.http.Forwarding;
+import sdp.common.http.StructuredDictionary;
+import sdp.common.http.Target;
+import sdp.common.wire.Addressee;
+import sdp.common.wire.Membership;
+import sdp.common.wire.Protocol;
+
+/** Tells which requests come from proxies that may use the sites' accounts. */
+public record Members(Membership membership, AllowList allowed, AllowList balancers, InstantSource clock) {
+    boolean include(Request request, Target asked) {
+        // Most of a proxy's requests have an SDP field to prove the key in, but a HEAD or a plain range has none.
+        HttpFields proof =
+                HttpFields.build().put(Protocol.HEADER, request.getHeaders().get(Front.MEMBER_FIELD));
+        StructuredDictionary field = Protocol.fieldOf(proof);
+        return field != null
+                && membership.hasKey()
+                && allowed.allows(Forwarding.client(request, balancers))
+                && membership.judge(
+                                proof, field, asked.path(), clock.millis(), () -> Addressee.isSite(field, asked.site()))
+                        == null;
+    }
+}

@@ -1,0 +1,90 @@
+package sdp.server.gateway;
+
+import java.nio.file.Path;
+import java.util.Map;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpMethod;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import sdp.common.admin.Monitor;
+import sdp.common.gateway.front.Front;
+import sdp.common.gateway.front.GatewayMonitor;
+import sdp.common.gateway.front.Permits;
+import sdp.common.gateway.front.Savings;
+import sdp.common.gateway.site.Place;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.Forwarding;
+import sdp.common.http.Target;
+import sdp.common.transport.Network;
+import sdp.common.transport.out.Outbound;
+
+/** What makes a shim a gateway: it publishes the table of sites, and finds each request's site before the shim answers. */
+public final class ShimGateway extends Handler.Abstract.NonBlocking {
+    private final Members members;
+    private final Outbound outbound;
+    private final Request.Handler shim;
+    private final Permits permits;
+    private final Savings savings = new Savings();
+    private volatile Serving serving;
+
+    /** A table, and the front that has its sites' accounts. Each request sees one such pair. */
+    private record Serving(SiteTable table, Front front) {}
+
+    /** Reads the accounts' files, and throws a {@link UserError} if one is unusable. */
+    public ShimGateway(SiteTable table, Members members, Network network, Path stateDir, Request.Handler shim) {
+        this.members = members;
+        this.shim = shim;
+        outbound = network.outbound();
+        permits = new Permits(stateDir.resolve("permits"), network.executor());
+        serving = prepare(table);
+    }
+
+    /** Serves another table from now on, or throws as the constructor does and keeps the old one. */
+    public void replace(SiteTable table) {
+        serving = prepare(table);
+    }
+
+    private Serving prepare(SiteTable table) {
+        return new Serving(table, new Front(new SiteSupply(table, outbound), permits, savings, shim));
+    }
+
+    @Override
+    public boolean handle(Request request, Response response, Callback callback) {
+        Serving now = serving;
+        if (HttpMethod.CONNECT.is(request.getMethod())) {
+            now.front().handle(request, response, callback);
+        } else {
+            serve(now.table(), now.front(), request, response, callback);
+        }
+        return true;
+    }
+
+    private void serve(SiteTable table, Front front, Request request, Response response, Callback callback) {
+        Target asked = Forwarding.asked(request, members.balancers());
+        Place place = table.atPath(asked.site(), asked.path());
+        if (asked.path().equals(SiteTable.PATH)) {
+            response.getHeaders().put(HttpHeader.CONTENT_TYPE, "text/plain; charset=utf-8");
+            SiteTable shown = members.include(request, asked) ? table : table.withoutAccounts();
+            front.answer(response, callback, HttpStatus.OK_200, shown.encode());
+        } else if (place == null) {
+            front.serveOther(table.withoutAccounts(), asked.path(), response, callback);
+        } else if (place.site().hasAccount() && !members.include(request, asked)) {
+            front.refuse(
+                    response,
+                    callback,
+                    HttpStatus.FORBIDDEN_403,
+                    "this site is only for proxies that have the mesh key");
+        } else {
+            Front.Approach approach =
+                    request.getHeaders().contains(Front.MEMBER_FIELD) ? Front.Approach.MEMBER : Front.Approach.MIRROR;
+            front.serve(new Front.Visit(table, place, asked, approach), request, response, callback);
+        }
+    }
+
+    public Monitor around(Monitor monitor) {
+        return new GatewayMonitor(monitor, () -> serving.table(), savings, permits, Map::of);
+    }
+}

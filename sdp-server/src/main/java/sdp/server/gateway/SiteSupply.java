@@ -1,0 +1,53 @@
+package sdp.server.gateway;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.HashMap;
+import java.util.Map;
+import org.eclipse.jetty.http.HttpFields;
+import sdp.common.caching.PathRule;
+import sdp.common.gateway.front.Supply;
+import sdp.common.gateway.site.Accounts;
+import sdp.common.gateway.site.ListedSite;
+import sdp.common.gateway.site.Place;
+import sdp.common.gateway.site.SiteClient;
+import sdp.common.gateway.site.SiteTable;
+import sdp.common.http.Target;
+import sdp.common.transport.out.Courier;
+import sdp.common.transport.out.Outbound;
+
+/** The shim fetches from the sites themselves, with their accounts. */
+final class SiteSupply implements Supply {
+    private final Map<String, SiteClient> clients = new HashMap<>();
+
+    SiteSupply(SiteTable table, Outbound outbound) {
+        table.sites().forEach(site -> clients.put(site.name(), new SiteClient(site, outbound, Accounts.of(site))));
+    }
+
+    @Override
+    public Target source(Place place) {
+        return place.url();
+    }
+
+    @Override
+    public Courier courier(Place place, PathRule rule) {
+        return client(place.site()).asGateway(place, rule);
+    }
+
+    @Override
+    public Courier personalCourier(Place place) {
+        return client(place.site()).asClient(place);
+    }
+
+    private SiteClient client(ListedSite site) {
+        return requireNonNull(clients.get(site.name()));
+    }
+
+    @Override
+    public PathRule rule(Place place, PathRule gateways) {
+        return gateways;
+    }
+
+    @Override
+    public void mark(HttpFields.Mutable headers, int status) {}
+}

@@ -1,0 +1,46 @@
+package sdp.server.seal;
+
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.concurrent.atomic.AtomicLongArray;
+import sdp.common.wire.ObjectKey;
+
+/**
+ * When each URL was last written to, purged or put in doubt. URLs share slots, so that memory is bounded and nothing is
+ * ever forgotten; a collision only costs a question to the origin.
+ */
+final class Upsets {
+    private static final int SLOTS = 1 << 16;
+
+    private final AtomicIntegerArray writes = new AtomicIntegerArray(SLOTS);
+    private final AtomicInteger widePurges = new AtomicInteger();
+    private final long startedAtNanos = System.nanoTime();
+
+    /** In nanoseconds since the start. */
+    private final AtomicLongArray doubtedAt = new AtomicLongArray(SLOTS);
+
+    void written(ObjectKey key) {
+        writes.incrementAndGet(slot(key));
+    }
+
+    /** For a purge that names no single URL, and so may cover one that is being fetched. */
+    void allWritten() {
+        widePurges.incrementAndGet();
+    }
+
+    long writeStamp(ObjectKey key) {
+        return (long) widePurges.get() << Integer.SIZE | Integer.toUnsignedLong(writes.get(slot(key)));
+    }
+
+    void doubt(ObjectKey key) {
+        doubtedAt.accumulateAndGet(slot(key), System.nanoTime() - startedAtNanos, Math::max);
+    }
+
+    boolean isDoubtedSince(ObjectKey key, long nanos) {
+        return doubtedAt.get(slot(key)) > nanos - startedAtNanos;
+    }
+
+    private static int slot(ObjectKey key) {
+        return Math.floorMod(key.low(), SLOTS);
+    }
+}
