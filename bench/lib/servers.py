@@ -134,7 +134,7 @@ class Bed(contextlib.ExitStack):
         return self.start([program("nginx"), "-c", config, "-e", "stderr"], port, folder, core)
 
     def origin(self, core):
-        return self.nginx(f"root {self.site}; expires 1d;", core)
+        return self.nginx(f"root {self.site}; add_header Cache-Control 'public, max-age=86400';", core)
 
     def nginx_relay(self, origin, core, tuning=""):
         return self.nginx(f"proxy_pass http://origin; {tuning}", core, origin.port)
@@ -157,7 +157,7 @@ class Bed(contextlib.ExitStack):
     def traffic_server(self, origin, core):
         folder, port, _ = self.configured("records.config")
         (folder / "remap.config").write_text(f"map / http://127.0.0.1:{origin.port}/\n")
-        (folder / "storage.config").write_text(f"{folder} 512M\n")
+        (folder / "storage.config").write_text(f"{folder} 2G\n")
         (folder / "ip_allow.yaml").write_text(
             "ip_allow:\n- {apply: in, ip_addrs: 127.0.0.1, action: allow, methods: ALL}\n")
         return self.start([program("traffic_server")], port, folder, core, {"PROXY_CONFIG_CONFIG_DIR": str(folder)})
