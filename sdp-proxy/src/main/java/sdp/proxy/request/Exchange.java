@@ -86,12 +86,12 @@ final class Exchange implements Readying.Exits {
         Reuse reuse = selection.reuse(copy);
         if (reuse.needsValidation()) {
             why = reuse == Reuse.STALE ? Forward.STALE : Forward.REQUEST;
-            if (!ridesOutOutage(copy, stamp)) {
+            if (!ridesOutOutage(copies, copy, stamp)) {
                 forward(copy, copy.metadata().variant(), stamp);
             }
         } else if (copy instanceof Flight flight) {
             deliver(copy, new CacheStatus(Outcome.of(requireNonNull(flight.source())), why, true));
-        } else {
+        } else if (selection.isCoveredBy(copy) || !ridesOutOutage(copies, copy, stamp)) {
             path.fetcher().store().touch(copy);
             if (reuse == Reuse.STALE_WHILE_REVALIDATE) {
                 Refresh.unlessPaused(path, wanted(), copy, stamp);
@@ -101,17 +101,17 @@ final class Exchange implements Readying.Exits {
         }
     }
 
-    /** Gives false unless the site is known to be failing, and the copy may stand in. */
-    private boolean ridesOutOutage(StoredObject stale, int stamp) {
+    /** Gives false unless the site is known to be failing, and one of the copies may stand in. */
+    private boolean ridesOutOutage(List<StoredObject> copies, StoredObject best, int stamp) {
         Outages.Outage outage =
                 path.fetcher().origin().outages().of(client.route().name().site(), key);
         if (outage == null
                 || selection.directives().onlyIfCached()
-                || Supersession.isError(stale.metadata().response().status())
-                || !selection.mayStandIn(stale, outage.status())) {
+                || Supersession.isError(best.metadata().response().status())
+                || selection.standInAmong(copies, outage.status()) == null) {
             return false;
         }
-        CompletableFuture<Void> trial = outage.trial(path.now(), () -> Refresh.trial(path, wanted(), stale, stamp));
+        CompletableFuture<Void> trial = outage.trial(path.now(), () -> Refresh.trial(path, wanted(), best, stamp));
         Futures.then(
                 trial,
                 ended -> {

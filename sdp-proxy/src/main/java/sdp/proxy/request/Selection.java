@@ -52,6 +52,12 @@ record Selection(Client client, Directives directives) {
         return !(copy.metadata().loopbackOrigin() && client.reach() == Reach.NOT_LOOPBACK);
     }
 
+    /** Whether a copy has every byte that the request wants. */
+    boolean isCoveredBy(StoredObject copy) {
+        return !(copy.body() instanceof PartialObject)
+                || Portion.of(client, copy).firstGapIn(copy.body()) == null;
+    }
+
     Reuse reuse(StoredObject copy) {
         return copy.metadata().superseded()
                 ? Reuse.STALE
@@ -81,14 +87,14 @@ record Selection(Client client, Directives directives) {
     }
 
     /** RFC 5861, section 4, with a 429 as an error too. By 502 and 504 a gateway says that the origin cannot be reached. */
-    boolean mayStandIn(StoredObject copy, int status) {
+    private boolean mayStandIn(StoredObject copy, int status) {
         long unasked = switch (status) {
             case 429, 500, 503 -> 0;
             case 502, 504 -> client.path().settings().staleIfUnreachable.toMillis();
             default -> -1;
         };
         return unasked >= 0
-                && Portion.of(client, copy).firstGapIn(copy.body()) == null
+                && isCoveredBy(copy)
                 && !Preconditions.failed(
                         client.headers(),
                         copy.metadata().response(),

@@ -26,6 +26,19 @@ class OutageTest extends OneProxy {
         age(100);
     }
 
+    private void holdBesidePartOfReplacement(String path) throws IOException {
+        hold(path);
+        origin.on("*", call -> {
+            call.head(200, LENIENT, "ETag: \"2\"", "Content-Length: " + 2 * MIB);
+            call.write(new byte[MIB], 0, MIB);
+            call.hangUp();
+        });
+        assertThatThrownBy(() -> get(path)).isInstanceOf(IOException.class);
+        assertThat(get(path, "Range: bytes=0-9", "Cache-Control: only-if-cached")
+                        .status())
+                .isEqualTo(206);
+    }
+
     @BothRoutes
     void theOldCopyStandsInUntilItsReplacementIsWholeButIsNoLongerFresh(Route route) throws IOException {
         start(route);
@@ -57,16 +70,7 @@ class OutageTest extends OneProxy {
     void theOldCopyStandsInBesideAPartOfItsReplacementExceptForARange(Route route, int seconds, boolean answers)
             throws IOException {
         start(route);
-        hold("/a");
-        origin.on("*", call -> {
-            call.head(200, LENIENT, "ETag: \"2\"", "Content-Length: " + 2 * MIB);
-            call.write(new byte[MIB], 0, MIB);
-            call.hangUp();
-        });
-        assertThatThrownBy(() -> get("/a")).isInstanceOf(IOException.class);
-        assertThat(get("/a", "Range: bytes=0-9", "Cache-Control: only-if-cached")
-                        .status())
-                .isEqualTo(206);
+        holdBesidePartOfReplacement("/a");
         age(seconds);
         origin.on("*", answers ? call -> call.respond(503, "down") : call -> call.hangUp());
 
@@ -74,6 +78,21 @@ class OutageTest extends OneProxy {
         assertThat(standIn.text()).isEqualTo("old");
         assertThat(standIn.cacheStatus()).endsWith("detail=stale-on-error");
         assertThat(get("/a", "Range: bytes=1-").status()).isEqualTo(answers ? 503 : 502);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"DIRECT, 0", "DIRECT, 100", "SHIM, 0", "SHIM, 100"})
+    void retryAfterIsHonouredBesideAPartOfTheReplacementToo(Route route, int seconds) throws IOException {
+        start(route);
+        holdBesidePartOfReplacement("/a");
+        age(seconds);
+        origin.on("*", call -> call.respond(429, "slow down", "Retry-After: 600"));
+        assertThat(get("/a").text()).isEqualTo("old");
+        int asked = asked("/a");
+
+        assertThat(get("/a").text()).isEqualTo("old");
+
+        assertThat(asked("/a")).isEqualTo(asked);
     }
 
     @ParameterizedTest
