@@ -65,7 +65,7 @@ public final class ProxyDaemon extends Daemon {
     }
 
     public static ProxyDaemon start(ProxySettings settings, InstantSource clock) {
-        // Listing a large cache and loading Jetty are the two slow steps of a start, so they go side by side.
+        // Opening the cache and loading Jetty are the two slow steps of a start, so they go side by side.
         CompletableFuture<Store> opening = CompletableFuture.supplyAsync(
                 () -> settings.shell.open(settings.store(clock)),
                 task -> Threads.named("store-open").newThread(task).start());

@@ -49,7 +49,7 @@ public final class Herald {
         if (shelf == null) {
             return OwnNews.NONE;
         }
-        Store.Usage usage = store.usage();
+        Store.Usage usage = store.usageSoFar();
         return shelf.tellShim(site, usage.objects(), usage.evictions(), now());
     }
 

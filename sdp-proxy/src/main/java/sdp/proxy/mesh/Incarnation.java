@@ -20,7 +20,7 @@ final class Incarnation {
     static int of(Store store) {
         Path file = store.fileFor("incarnation");
         int last = file == null ? Keeper.UNTOLD : read(file);
-        if (last != Keeper.UNTOLD && store.usage().objects() > 0) {
+        if (last != Keeper.UNTOLD && store.usageSoFar().objects() > 0) {
             return last;
         }
         int next = last == Keeper.UNTOLD

@@ -159,6 +159,11 @@ final class ShellStore implements Store {
     }
 
     @Override
+    public Usage usageSoFar() {
+        return records.usageSoFar();
+    }
+
+    @Override
     public void close() {
         records.close();
     }

@@ -14,7 +14,9 @@ import sdp.proxy.policy.Candidate;
 
 /**
  * Responses by URL and variant. A write commits or aborts, a read is a snapshot, and a disk fault never fails
- * a future: it makes a miss, or an object that is not kept. No method blocks, except those of a {@link Draft}.
+ * a future: it makes a miss, or an object that is not kept. No method blocks, except those that say so and those of a
+ * {@link Draft}. But just after a large cache is opened, one that takes a URL and gives no future may wait for the
+ * listing of that URL's folder.
  */
 public interface Store extends AutoCloseable {
     /** The variants of a URL, the most recently stored first. The future is already done unless the disk is needed. */
@@ -68,7 +70,11 @@ public interface Store extends AutoCloseable {
     @Nullable
     Path fileFor(String name);
 
+    /** Blocks until all that an earlier run left has been counted. */
     Usage usage();
+
+    /** Just after a large cache is opened, this leaves some of it out. */
+    Usage usageSoFar();
 
     /** Has a listener told whenever a URL's last variant leaves, for any reason. It runs under the store's lock. */
     void onGone(Consumer<ObjectKey> listener);

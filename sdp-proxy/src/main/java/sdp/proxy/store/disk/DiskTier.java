@@ -22,9 +22,9 @@ import sdp.proxy.store.entry.Snapshot;
 import sdp.proxy.store.folder.Deleter;
 import sdp.proxy.store.folder.Disk;
 import sdp.proxy.store.folder.DiskHealth;
+import sdp.proxy.store.folder.Leftovers;
 import sdp.proxy.store.folder.ObjectFiles;
 import sdp.proxy.store.folder.ObjectReader;
-import sdp.proxy.store.folder.Recovery;
 import sdp.proxy.store.folder.StoreFolder;
 import sdp.proxy.store.folder.WriteBehind;
 import sdp.proxy.store.format.BlockSums;
@@ -51,6 +51,7 @@ public final class DiskTier implements AutoCloseable {
     final Deleter deleter;
     private final WriteBehind writes;
     public final Catalog catalog;
+    public final Recovery recovery;
 
     public DiskTier(Disk disk, Path path, StoreSettings settings) {
         memory = new MemoryTier(settings.memoryBytes());
@@ -60,9 +61,8 @@ public final class DiskTier implements AutoCloseable {
         writes = new WriteBehind(files, deleter, health);
         catalog = new Catalog(settings, memory, writes);
 
-        Recovery recovery = Recovery.scan(disk, folder, settings, health);
-        catalog.restore(recovery);
-        deleter.deleteInBackground(recovery.surplus());
+        recovery = new Recovery(new Leftovers(disk, folder, settings.maxVariants(), health), catalog, deleter);
+        recovery.start();
     }
 
     /** The readable variants of a URL, or none if too many reads are waiting. */
@@ -75,6 +75,7 @@ public final class DiskTier implements AutoCloseable {
     }
 
     private List<StoredObject> load(ObjectKey key) {
+        recovery.list(key);
         List<StoredObject> found = new ArrayList<>(1);
         for (Entry entry : catalog.variants(key)) {
             Snapshot object = load(entry);
@@ -129,6 +130,7 @@ public final class DiskTier implements AutoCloseable {
 
     @Override
     public void close() {
+        recovery.close();
         Threads.finish(readers);
         writes.close();
         deleter.close();

@@ -7,6 +7,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+import sdp.common.wire.ObjectKey;
 import sdp.proxy.policy.Candidate;
 import sdp.proxy.store.Metadata;
 import sdp.proxy.store.Store;
@@ -74,7 +75,9 @@ final class FileDraft implements Store.Draft {
             return false;
         }
         appendable = false;
-        Entry entry = tier.catalog.newEntry(metadata, candidate);
+        ObjectKey key = ObjectKey.of(metadata.url());
+        tier.recovery.list(key);
+        Entry entry = tier.catalog.newEntry(key, metadata, candidate);
         try {
             file().finish(entry, new Trailer(sums.build(), metadata));
         } catch (IOException e) {

@@ -18,7 +18,7 @@ public final class Entry {
     private final long keyLow;
     /** A hash of the variant. Two variants that collide replace each other, which is only a miss. */
     public final int variant;
-    /** Rises with each object stored. */
+    /** Rises with each object stored. Two URLs may share one. */
     public final long serial;
 
     public final long size;
@@ -48,10 +48,10 @@ public final class Entry {
         this.hints = hints;
     }
 
-    public static Entry of(Metadata metadata, Candidate candidate, long serial) {
+    public static Entry of(ObjectKey key, Metadata metadata, Candidate candidate, long serial) {
         String variant = metadata.variant();
         int hash = variant.isEmpty() ? 0 : (int) ObjectKey.of(variant).high();
-        return new Entry(ObjectKey.of(metadata.url()), hash, serial, candidate.size(), Hints.pack(candidate));
+        return new Entry(key, hash, serial, candidate.size(), Hints.pack(candidate));
     }
 
     public ObjectKey key() {

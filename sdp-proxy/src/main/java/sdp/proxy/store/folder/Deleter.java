@@ -3,10 +3,9 @@ package sdp.proxy.store.folder;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.HashSet;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
@@ -29,10 +28,10 @@ public final class Deleter implements AutoCloseable {
     private final Queue<Entry> failed = new ArrayBlockingQueue<>(MAX_RETRIES_WAITING);
 
     @GuardedBy("this")
-    private final Map<Long, Integer> openersBySerial = new HashMap<>();
+    private final IdentityHashMap<Entry, Integer> openers = new IdentityHashMap<>();
 
     @GuardedBy("this")
-    private final Set<Long> postponed = new HashSet<>();
+    private final Set<Entry> postponed = Collections.newSetFromMap(new IdentityHashMap<>());
 
     public Deleter(ObjectFiles files, DiskHealth health) {
         this.files = files;
@@ -41,20 +40,20 @@ public final class Deleter implements AutoCloseable {
 
     /** Keeps an object's file until the matching {@link #opened}. */
     public synchronized void opening(Entry entry) {
-        openersBySerial.merge(entry.serial, 1, Integer::sum);
+        openers.merge(entry, 1, Integer::sum);
     }
 
     public synchronized void opened(Entry entry) {
-        Integer left = openersBySerial.computeIfPresent(entry.serial, (serial, count) -> count == 1 ? null : count - 1);
-        if (left == null && postponed.remove(entry.serial)) {
+        Integer left = openers.computeIfPresent(entry, (same, count) -> count == 1 ? null : count - 1);
+        if (left == null && postponed.remove(entry)) {
             deleteInBackground(List.of(entry));
         }
     }
 
     public void delete(Entry entry) {
         synchronized (this) {
-            if (openersBySerial.containsKey(entry.serial)) {
-                postponed.add(entry.serial);
+            if (openers.containsKey(entry)) {
+                postponed.add(entry);
                 return;
             }
         }
@@ -66,7 +65,9 @@ public final class Deleter implements AutoCloseable {
     }
 
     public void deleteInBackground(List<Entry> entries) {
-        background.execute(() -> entries.forEach(this::deleteNow));
+        if (!entries.isEmpty()) {
+            background.execute(() -> entries.forEach(this::deleteNow));
+        }
     }
 
     /** Tries the failed deletions again, so that what was purged does not come back at the next start. */
@@ -75,9 +76,7 @@ public final class Deleter implements AutoCloseable {
         for (Entry entry = failed.poll(); entry != null; entry = failed.poll()) {
             again.add(entry);
         }
-        if (!again.isEmpty()) {
-            deleteInBackground(again);
-        }
+        deleteInBackground(again);
     }
 
     @Override

@@ -28,7 +28,11 @@ public final class FileNames {
     }
 
     public static int shardOf(Entry entry) {
-        return (int) (entry.key().high() >>> 56);
+        return shardOf(entry.key());
+    }
+
+    public static int shardOf(ObjectKey key) {
+        return (int) (key.high() >>> 56);
     }
 
     public static String of(Entry entry) {

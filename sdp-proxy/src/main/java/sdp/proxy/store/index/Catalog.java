@@ -6,19 +6,17 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import sdp.common.async.Threads;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.policy.Candidate;
 import sdp.proxy.store.Metadata;
 import sdp.proxy.store.StoreSettings;
 import sdp.proxy.store.StoredObject;
 import sdp.proxy.store.entry.Entry;
-import sdp.proxy.store.folder.Recovery;
+import sdp.proxy.store.folder.Leftovers;
 import sdp.proxy.store.folder.WriteBehind;
 import sdp.proxy.store.memory.MemoryTier;
 
@@ -47,24 +45,14 @@ public final class Catalog {
                 (resident, succeeded) -> change(locked -> locked.written(resident, succeeded)));
     }
 
-    /** Takes in what an earlier run left, before any other use. */
-    public void restore(Recovery recovery) {
-        change(locked -> locked.restore(recovery.kept()));
-        serials.set(recovery.lastSerial());
-        // The policy takes longer than all the rest, and no hit has to wait for it.
-        if (get(Ledger::tellPolicy)) {
-            Threads.named("store-restore")
-                    .newThread(() -> {
-                        while (get(Ledger::tellPolicy)) {
-                            LockSupport.parkNanos(100_000);
-                        }
-                    })
-                    .start();
-        }
+    /** Takes in one folder of an earlier run, before any other use of its URLs. */
+    public void restore(Leftovers.Listing listing) {
+        serials.accumulateAndGet(listing.lastSerial(), Math::max);
+        change(locked -> locked.restore(listing.usable()));
     }
 
-    public Entry newEntry(Metadata metadata, Candidate candidate) {
-        return Entry.of(metadata, candidate, serials.incrementAndGet());
+    public Entry newEntry(ObjectKey key, Metadata metadata, Candidate candidate) {
+        return Entry.of(key, metadata, candidate, serials.incrementAndGet());
     }
 
     @Nullable

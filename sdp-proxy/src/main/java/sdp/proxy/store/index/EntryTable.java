@@ -60,7 +60,7 @@ final class EntryTable {
     }
 
     /** Moves the entries to a table that so many will half fill, and drops the markers. */
-    void makeRoomFor(int count) {
+    private void makeRoomFor(int count) {
         AtomicReferenceArray<@Nullable Entry> table = new AtomicReferenceArray<>(Math.max(LEAST_SLOTS, 2 * count));
         entries().forEach(entry -> table.setPlain(slotOf(entry.key(), table), entry));
         taken = size;

@@ -34,10 +34,6 @@ final class Index {
         return () -> newest.entries().map(Entry::key).iterator();
     }
 
-    void makeRoomFor(int count) {
-        newest.makeRoomFor(size + count);
-    }
-
     int size() {
         return size;
     }

@@ -2,8 +2,7 @@ package sdp.proxy.store.index;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Collections;
-import java.util.Iterator;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -30,8 +29,6 @@ import sdp.proxy.store.memory.MemoryTier;
  * files of gone objects that are still open.
  */
 public final class Ledger {
-    private static final int TOLD_AT_ONCE = 4096;
-
     private final Index index;
     private final WriteBehind.Outcome onWritten;
     private final OpenFiles open = new OpenFiles();
@@ -42,11 +39,12 @@ public final class Ledger {
     private final long capacity;
     private final RemovalPolicy<Entry> policy;
     private Consumer<ObjectKey> onGone = key -> {};
-    private Iterator<Entry> untold = Collections.emptyIterator();
     private long untoldBytes;
     private long draftBytes;
     private long evictions;
     private boolean closed;
+
+    public record Room(long bytes, long objects) {}
 
     /** Without {@code writes} there is no disk, and the policy governs memory. */
     Ledger(
@@ -64,30 +62,44 @@ public final class Ledger {
         this.policy = settings.policy().create(capacity);
     }
 
-    /** Takes in what an earlier run left, oldest first, before any other use. */
+    /** Takes in objects of an earlier run. Until the policy is told of them they are served and charged, but not evicted. */
     void restore(List<Entry> entries) {
-        index.makeRoomFor(entries.size());
         for (Entry entry : entries) {
             index.add(entry);
             untoldBytes += entry.size;
         }
-        untold = entries.iterator();
     }
 
-    /** Tells the policy of some more of those, and gives whether any are left. Until then they are served and charged, but not evicted. */
-    boolean tellPolicy() {
+    /** What the limits leave for all of those objects, before the policy has been told of any. */
+    public Room roomFor(List<Entry> restored) {
+        long others =
+                index.size() - restored.stream().filter(entry -> !entry.gone).count();
+        return new Room(capacity - (used() - untoldBytes), settings.maxObjects() - others);
+    }
+
+    /** Drops restored objects that there is no room for, and gives those whose files the caller must delete. */
+    public List<Entry> abandon(List<Entry> entries) {
+        List<Entry> dropped = new ArrayList<>(entries.size());
+        for (Entry entry : entries) {
+            untoldBytes -= entry.size;
+            if (!entry.gone) {
+                unlist(entry);
+                dropped.add(entry);
+            }
+        }
+        return dropped;
+    }
+
+    /** Hands restored objects to the policy, oldest first. */
+    public void tellPolicy(List<Entry> entries) {
+        evictWhile(() -> used() > capacity);
         long now = settings.clock().millis();
-        for (int told = 0; told < TOLD_AT_ONCE && untold.hasNext(); told++) {
-            Entry entry = untold.next();
+        for (Entry entry : entries) {
             untoldBytes -= entry.size;
             if (!entry.gone) {
                 policy.restore(entry, Hints.unpack(entry.size, entry.hints), now);
             }
         }
-        if (closed || !untold.hasNext()) {
-            untold = Collections.emptyIterator();
-        }
-        return untold.hasNext();
     }
 
     /** Offers an object whose body is in memory, and queues its write. */
@@ -309,6 +321,13 @@ public final class Ledger {
 
     /** Removes an entry that the policy no longer holds. */
     private void forget(Entry entry) {
+        unlist(entry);
+        if (writes != null) {
+            writes.delete(entry);
+        }
+    }
+
+    private void unlist(Entry entry) {
         entry.gone = true;
         open.left(entry);
         index.remove(entry);
@@ -318,9 +337,6 @@ public final class Ledger {
             entry.resident = null;
         }
         index.publish(entry.key());
-        if (writes != null) {
-            writes.delete(entry);
-        }
         if (index.newest(entry.key()) == null) {
             onGone.accept(entry.key());
         }

@@ -251,6 +251,11 @@ public final class PartsStore implements Store {
     }
 
     @Override
+    public Usage usageSoFar() {
+        return records.usageSoFar();
+    }
+
+    @Override
     public void close() {
         records.close();
     }

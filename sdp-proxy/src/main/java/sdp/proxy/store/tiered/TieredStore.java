@@ -53,6 +53,9 @@ public final class TieredStore implements Store {
 
     @Override
     public CompletableFuture<List<StoredObject>> find(ObjectKey key) {
+        if (disk != null && !disk.recovery.hasListed(key)) {
+            return disk.find(key);
+        }
         Entry newest = catalog.newest(key);
         if (newest == null) {
             return MISS;
@@ -70,6 +73,7 @@ public final class TieredStore implements Store {
 
     @Override
     public boolean contains(ObjectKey key) {
+        list(key);
         return catalog.newest(key) != null;
     }
 
@@ -80,7 +84,9 @@ public final class TieredStore implements Store {
 
     @Override
     public boolean put(Metadata metadata, ByteBuffer body, Candidate candidate) {
-        Entry entry = catalog.newEntry(metadata, candidate);
+        ObjectKey key = ObjectKey.of(metadata.url());
+        list(key);
+        Entry entry = catalog.newEntry(key, metadata, candidate);
         Resident resident = new Resident(entry, metadata, new MemoryBody(body));
         return catalog.get(ledger -> ledger.put(resident, candidate));
     }
@@ -129,6 +135,12 @@ public final class TieredStore implements Store {
 
     @Override
     public Usage usage() {
+        awaitCount();
+        return usageSoFar();
+    }
+
+    @Override
+    public Usage usageSoFar() {
         return catalog.get(ledger -> ledger.usage(disk == null ? 0 : disk.faults()));
     }
 
@@ -140,7 +152,20 @@ public final class TieredStore implements Store {
         }
     }
 
+    private void list(ObjectKey key) {
+        if (disk != null) {
+            disk.recovery.list(key);
+        }
+    }
+
+    private void awaitCount() {
+        if (disk != null) {
+            disk.recovery.awaitCount();
+        }
+    }
+
     private int removeMatching(Predicate<String> test) {
+        awaitCount();
         int removed = 0;
         for (ObjectKey key : catalog.keys()) {
             String url = urlOf(key);

@@ -27,7 +27,7 @@ import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.entry.Hints;
 
 class RecordPropertiesTest {
-    private static final Entry OWNER = Entry.of(metadata("a"), Candidate.ofSize(1), 7);
+    private static final Entry OWNER = Entry.of(Samples.key("a"), metadata("a"), Candidate.ofSize(1), 7);
 
     @Provide
     Arbitrary<Metadata> heads() {
@@ -85,7 +85,7 @@ class RecordPropertiesTest {
             @ForAll MediaClass type) {
         Candidate candidate =
                 new Candidate(size, cost, expirySeconds == 0 ? Candidate.NEVER : expirySeconds * 1000, type, "");
-        Entry entry = Entry.of(metadata("n" + size, "v" + cost, 1), candidate, expirySeconds);
+        Entry entry = Entry.of(Samples.key("n" + size), metadata("n" + size, "v" + cost, 1), candidate, expirySeconds);
 
         Entry parsed = FileNames.parse(FileNames.of(entry));
 

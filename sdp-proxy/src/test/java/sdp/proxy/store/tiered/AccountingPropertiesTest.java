@@ -111,7 +111,7 @@ class AccountingPropertiesTest {
                 int id = random.nextInt(1 + random.nextInt(40));
                 byte[] body = new byte[100 + 50 * id];
                 Candidate candidate = Candidate.ofSize(body.length);
-                Entry twin = Entry.of(metadata("n" + id), candidate, 0);
+                Entry twin = Entry.of(key("n" + id), metadata("n" + id), candidate, 0);
                 List<StoredObject> found = find(store, "n" + id);
                 assertThat(found).hasSize(held.contains(twin) ? 1 : 0);
                 if (found.isEmpty()) {

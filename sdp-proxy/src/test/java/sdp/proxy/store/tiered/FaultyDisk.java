@@ -9,6 +9,7 @@ import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -22,6 +23,7 @@ final class FaultyDisk extends Disk {
     volatile boolean unreadable;
     volatile CompletableFuture<Void> writesWaitFor = CompletableFuture.completedFuture(null);
     volatile CompletableFuture<Void> readersWaitFor = CompletableFuture.completedFuture(null);
+    volatile CompletableFuture<Void> recoveryWaitsFor = CompletableFuture.completedFuture(null);
     final AtomicLong bytesWritten = new AtomicLong();
     final AtomicLong bytesRead = new AtomicLong();
     private final Queue<FileChannel> opened = new ConcurrentLinkedQueue<>();
@@ -79,6 +81,14 @@ final class FaultyDisk extends Disk {
             requireWritable(folder);
         }
         super.createFolder(folder);
+    }
+
+    @Override
+    protected List<String> list(Path folder) throws IOException {
+        if (Thread.currentThread().getName().equals("store-recover")) {
+            recoveryWaitsFor.join();
+        }
+        return super.list(folder);
     }
 
     private void requireWritable(Path path) throws IOException {

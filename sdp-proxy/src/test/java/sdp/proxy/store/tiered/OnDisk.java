@@ -44,6 +44,7 @@ abstract class OnDisk {
     void closeAndCountDescriptors() {
         disk.writesWaitFor.complete(null);
         disk.readersWaitFor.complete(null);
+        disk.recoveryWaitsFor.complete(null);
         if (store != null) {
             store.close();
         }

@@ -19,6 +19,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -111,12 +112,7 @@ class RestartTest extends OnDisk {
     @Test
     void aLargeStoreIsChargedAtOnceAndEvictsWithinItsBudgetWhileThePolicyLearnsOfIt() throws IOException {
         int count = 10_000;
-        store.close();
-        for (int i = 0; i < count; i++) {
-            Entry entry = new Entry(key("n" + i), 0, i + 1, 100, 0);
-            Path shard = folder.resolve("sdp-store-v1").resolve(FileNames.shard(FileNames.shardOf(entry)));
-            Files.createFile(Files.createDirectories(shard).resolve(FileNames.of(entry)));
-        }
+        addEmptyFiles(count);
 
         restart(100L * count, MIB);
 
@@ -126,6 +122,58 @@ class RestartTest extends OnDisk {
         await().until(() -> put(store, "new", bytes(1, 900_000)));
         assertThat(store.usage().diskBytes()).isEqualTo(100L * count);
         assertThat(store.usage().objects()).isEqualTo(1001);
+    }
+
+    @Test
+    void aLargeStoreIsInFullUseBeforeItsFoldersAreAllListed() throws IOException {
+        List<String> late = IntStream.range(0, 1000)
+                .mapToObj(i -> "late" + i)
+                .filter(name -> FileNames.shardOf(key(name)) >= 200)
+                .limit(4)
+                .toList();
+        late.forEach(name -> put(store, name, bytes(1, 10)));
+        addEmptyFiles(10_000);
+        disk.recoveryWaitsFor = new CompletableFuture<>();
+
+        restart(100 * MIB, 8 * MIB);
+        assertHolds(store, metadata(late.get(0)), bytes(1, 10));
+        assertThat(put(store, metadata(late.get(1), "", 2), bytes(2, 10))).isTrue();
+        assertThat(commit(store, metadata(late.get(2), "", 3), bytes(3, 10))).isTrue();
+        assertThat(store.remove(key(late.get(3)))).isOne();
+        assertThat(store.usageSoFar().objects()).isLessThan(10_000);
+        disk.recoveryWaitsFor.complete(null);
+        assertThat(store.usage().objects()).isEqualTo(10_003);
+
+        restart(100 * MIB, 8 * MIB);
+        assertHolds(store, metadata(late.get(1), "", 2), bytes(2, 10));
+        assertHolds(store, metadata(late.get(2), "", 3), bytes(3, 10));
+        assertThat(store.contains(key(late.get(3)))).isFalse();
+        awaitFiles(10_003);
+    }
+
+    @Test
+    void aLargeStoreWithSmallerLimitsKeepsTheNewestAndWhatCameWhileItWasListed() throws IOException {
+        addEmptyFiles(10_000);
+        disk.recoveryWaitsFor = new CompletableFuture<>();
+        restart(900_000, MIB);
+        assertThat(commit(store, metadata("new"), bytes(1, 100_000))).isTrue();
+
+        disk.recoveryWaitsFor.complete(null);
+
+        assertThat(store.usage().diskBytes()).isEqualTo(900_000);
+        assertThat(List.of("new", "n9999", "n2000")).allMatch(name -> store.contains(key(name)));
+        assertThat(store.contains(key("n1999"))).isFalse();
+        awaitFiles(8001);
+    }
+
+    /** Closes the store, and leaves it so many objects of 100 bytes. A start reads only their names. */
+    private void addEmptyFiles(int count) throws IOException {
+        store.close();
+        for (int i = 0; i < count; i++) {
+            Entry entry = new Entry(key("n" + i), 0, i + 1, 100, 0);
+            Path shard = folder.resolve("sdp-store-v1").resolve(FileNames.shard(FileNames.shardOf(entry)));
+            Files.createFile(Files.createDirectories(shard).resolve(FileNames.of(entry)));
+        }
     }
 
     @Test

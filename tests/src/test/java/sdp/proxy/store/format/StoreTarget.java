@@ -38,7 +38,7 @@ public final class StoreTarget {
         if (entry != null) {
             assertThat(FileNames.of(entry)).isEqualTo(name);
             Candidate hints = Hints.unpack(entry.size, entry.hints);
-            assertThat(Hints.unpack(entry.size, Entry.of(METADATA, hints, 0).hints))
+            assertThat(Hints.unpack(entry.size, Entry.of(entry.key(), METADATA, hints, 0).hints))
                     .isEqualTo(hints);
         }
         try {
