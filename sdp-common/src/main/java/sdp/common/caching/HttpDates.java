@@ -21,10 +21,14 @@ public final class HttpDates {
 
     private static final List<String> MONTHS =
             List.of("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec");
-    private static final String DAY_NAME = "(?:mon|tue|wed|thu|fri|sat|sun)";
-    private static final String TIME = "(?<hour>\\d\\d):(?<minute>\\d\\d):(?<second>[0-5]\\d|60)";
-    private static final List<Pattern> FORMATS = List.of(
-            Pattern.compile(DAY_NAME + ", (?<day>\\d\\d) (?<month>\\w{3}) (?<year>\\d{4}) " + TIME + " gmt"),
+    private static final List<String> DAYS = List.of("mon", "tue", "wed", "thu", "fri", "sat", "sun");
+
+    /** The format of nearly every date, where 0 is any digit and ? is part of a name. A pattern would be slower. */
+    private static final String USUAL = "???, 00 ??? 0000 00:00:00 gmt";
+
+    private static final String DAY_NAME = "(?:" + String.join("|", DAYS) + ")";
+    private static final String TIME = "(?<time>\\d\\d:\\d\\d:\\d\\d)";
+    private static final List<Pattern> OBSOLETE = List.of(
             Pattern.compile(DAY_NAME + "[a-z]*day, (?<day>\\d\\d)-(?<month>\\w{3})-(?<year>\\d\\d) " + TIME + " gmt"),
             Pattern.compile(DAY_NAME + " (?<month>\\w{3}) (?<day>[ \\d]\\d) " + TIME + " (?<year>\\d{4})"));
 
@@ -53,32 +57,61 @@ public final class HttpDates {
     /** Milliseconds since 1970, or {@link #INVALID}. The present time settles the century of a two-digit year. */
     public static long parse(String text, long now) {
         String lower = text.strip().toLowerCase(Locale.ROOT);
-        for (Pattern format : FORMATS) {
+        if (isUsual(lower)) {
+            return millis(
+                    Integer.parseInt(lower, 12, 16, 10),
+                    lower.substring(8, 11),
+                    Integer.parseInt(lower, 5, 7, 10),
+                    lower.substring(17, 25));
+        }
+        for (Pattern format : OBSOLETE) {
             Matcher date = format.matcher(lower);
             if (date.matches()) {
-                return millis(date, now);
+                return millis(
+                        year(date.group("year"), now),
+                        date.group("month"),
+                        Integer.parseInt(date.group("day").strip()),
+                        date.group("time"));
             }
         }
         return INVALID;
     }
 
-    private static long millis(Matcher date, long now) {
-        int year = number(date, "year");
-        if (date.group("year").length() == 2) {
-            int latest = Instant.ofEpochMilli(now).atOffset(ZoneOffset.UTC).getYear() + 50;
-            year = latest - Math.floorMod(latest - year, 100);
+    private static boolean isUsual(String date) {
+        if (date.length() != USUAL.length()) {
+            return false;
         }
+        for (int i = 0; i < date.length(); i++) {
+            char found = date.charAt(i);
+            char wanted = USUAL.charAt(i);
+            if (wanted == '0' ? found < '0' || found > '9' : wanted != '?' && wanted != found) {
+                return false;
+            }
+        }
+        return DAYS.contains(date.substring(0, 3));
+    }
+
+    private static int year(String digits, long now) {
+        int year = Integer.parseInt(digits);
+        if (digits.length() > 2) {
+            return year;
+        }
+        int latest = Instant.ofEpochMilli(now).atOffset(ZoneOffset.UTC).getYear() + 50;
+        return latest - Math.floorMod(latest - year, 100);
+    }
+
+    private static long millis(int year, String month, int day, String time) {
         try {
-            int month = MONTHS.indexOf(date.group("month")) + 1;
-            LocalDateTime minute =
-                    LocalDateTime.of(year, month, number(date, "day"), number(date, "hour"), number(date, "minute"));
-            return (minute.toEpochSecond(ZoneOffset.UTC) + number(date, "second")) * 1000;
+            LocalDateTime minute = LocalDateTime.of(
+                    year,
+                    MONTHS.indexOf(month) + 1,
+                    day,
+                    Integer.parseInt(time, 0, 2, 10),
+                    Integer.parseInt(time, 3, 5, 10));
+            int second = Integer.parseInt(time, 6, 8, 10);
+            return second > 60 ? INVALID : (minute.toEpochSecond(ZoneOffset.UTC) + second) * 1000;
         } catch (DateTimeException e) {
             return INVALID;
         }
-    }
-
-    private static int number(Matcher date, String group) {
-        return Integer.parseInt(date.group(group).strip());
     }
 }

@@ -22,6 +22,7 @@ import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.LongRange;
 import net.jqwik.api.constraints.Size;
 import org.eclipse.jetty.http.DateGenerator;
+import org.junit.jupiter.api.Test;
 import sdp.common.http.Site;
 import sdp.common.http.Target;
 
@@ -136,6 +137,20 @@ class ParserPropertiesTest {
                 .toString();
 
         assertThat(HttpDates.parse(damaged, NOW)).isEqualTo(HttpDates.INVALID);
+    }
+
+    @Test
+    void aDateWithAWrongCharacterOrNumberIsInvalid() {
+        String date = "Sun, 06 Nov 1994 08:49:37 GMT";
+        for (int at = 0; at < date.length(); at++) {
+            for (char wrong : "+-x\u0664".toCharArray()) {
+                String damaged = date.substring(0, at) + wrong + date.substring(at + 1);
+                assertThat(HttpDates.parse(damaged, NOW)).as(damaged).isEqualTo(HttpDates.INVALID);
+            }
+        }
+        assertThat(HttpDates.parse(date.replace(":37", ":60"), NOW)).isEqualTo(784_111_800_000L);
+        assertThat(List.of(date.replace(":37", ":61"), date.replace("08:", "24:"), date.replace("06", "31")))
+                .allMatch(impossible -> HttpDates.parse(impossible, NOW) == HttpDates.INVALID);
     }
 
     @Property(seed = "6")
