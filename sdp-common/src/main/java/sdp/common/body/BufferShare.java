@@ -21,6 +21,11 @@ public final class BufferShare {
         transfers.decrementAndGet();
     }
 
+    /** Whether so few are under way that each could pin a buffer of this size, and leave most of the total free. */
+    boolean allows(int bytes) {
+        return bytes <= TOTAL_BYTES / 2 / Math.max(1, transfers.get());
+    }
+
     /** The size for a transfer's next buffer. It is a power of two, so that a pool has few sizes to keep. */
     public int bytes() {
         int share = TOTAL_BYTES / Math.max(1, transfers.get());

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.BiConsumer;
 import org.eclipse.jetty.io.Content;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
@@ -116,13 +117,22 @@ public final class Spool implements Body {
 
     /** Copies the bytes. The future is done when there is room for more, and fails if the spool has. */
     public CompletableFuture<Void> append(ByteBuffer bytes) {
+        return append(bytes, SpoolWindow::copy);
+    }
+
+    /** The same for a buffer that has its array to itself and will not change, which may be kept instead of a copy. */
+    public CompletableFuture<Void> adopt(ByteBuffer bytes) {
+        return append(bytes, SpoolWindow::adopt);
+    }
+
+    private CompletableFuture<Void> append(ByteBuffer bytes, BiConsumer<SpoolWindow, ByteBuffer> add) {
         synchronized (this) {
             if (declaredSize >= 0 && window.end() + bytes.remaining() > declaredSize) {
                 return CompletableFuture.failedFuture(new IOException("the body is longer than its declared size"));
             }
             if (phase == Phase.ARRIVING && bytes.hasRemaining()) {
                 lastAppendStart = window.end();
-                window.add(bytes);
+                add.accept(window, bytes);
                 if (filing == Filing.UNUSED && window.end() > (budget.isSpent() ? ALWAYS_IN_MEMORY : MEMORY_BYTES)) {
                     filing = Filing.IDLE;
                 }

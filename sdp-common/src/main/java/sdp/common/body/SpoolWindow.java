@@ -52,12 +52,26 @@ final class SpoolWindow {
     }
 
     /** Copies the remaining bytes and leaves the buffer's position alone. */
-    void add(ByteBuffer bytes) {
+    void copy(ByteBuffer bytes) {
         for (ByteBuffer rest = bytes.slice(); rest.hasRemaining(); ) {
             ByteBuffer block = blockWithRoom(rest.remaining());
             ByteBuffer part = Buffers.take(rest, block.remaining());
             end += part.remaining();
             block.put(part);
+        }
+    }
+
+    /** Makes blocks of a large buffer's own bytes, while readers are so few that each may keep all of it in the heap. */
+    void adopt(ByteBuffer bytes) {
+        if (bytes.remaining() < LARGEST_SHARED_BLOCK || !budget.readers().allows(bytes.capacity())) {
+            copy(bytes);
+            return;
+        }
+        for (ByteBuffer rest = bytes.slice(); rest.hasRemaining(); ) {
+            ByteBuffer block = Buffers.take(rest, budget.readers().bytes());
+            blocks.put(end, block.position(block.capacity()));
+            end += block.capacity();
+            charge(block.capacity() + BYTES_PER_BLOCK);
         }
     }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Queue;
 import java.util.SplittableRandom;
@@ -117,6 +118,28 @@ class SpoolMemoryTest {
         Spool spool = new Spool(-1, null, 0, budget, Runnable::run);
         spool.append(ByteBuffer.allocate(1 << 20)).join();
         assertThat(spool.read(0, Long.MAX_VALUE).read().getByteBuffer().array()).hasSize(64 << 10);
+    }
+
+    @Test
+    void aPieceIsKeptWithoutACopyOnlyWhileReadersAreFew() {
+        byte[] body = new byte[900_010];
+        new SplittableRandom(1).nextBytes(body);
+        byte[] kept = Arrays.copyOfRange(body, 10, 450_010);
+        Spool spool = new Spool(-1, null, 0, budget, Runnable::run);
+        spool.append(ByteBuffer.wrap(body, 0, 10)).join();
+
+        spool.adopt(ByteBuffer.wrap(kept)).join();
+        for (int reader = 0; reader < 20; reader++) {
+            spool.read(0, Long.MAX_VALUE);
+        }
+        spool.adopt(ByteBuffer.wrap(Arrays.copyOfRange(body, 450_010, 900_010))).join();
+
+        assertThat(spool.read(10, Long.MAX_VALUE).read().getByteBuffer().array())
+                .isSameAs(kept);
+        assertThat(spool.read(450_010, Long.MAX_VALUE).read().getByteBuffer().array())
+                .hasSize(64 << 10);
+        assertThat(spool.copyFromMemory()).isEqualTo(ByteBuffer.wrap(body));
+        assertThat(budget.used()).isStrictlyBetween(900_000L, 945_000L);
     }
 
     @Test

@@ -133,7 +133,7 @@ record Filling(Fetcher fetcher, Wanted wanted, Landing landing) {
 
     private CompletableFuture<Void> transfer(Flight flight, PieceOrder order) {
         PieceTransfer transfer = fetcher.mesh().transfer(order, (piece, fromPeer) -> {
-            CompletableFuture<Void> room = flight.body().append(piece);
+            CompletableFuture<Void> room = flight.body().adopt(piece);
             flight.comesFrom(fromPeer ? Source.PEER : Source.ORIGIN);
             return room;
         });
