@@ -154,6 +154,27 @@ class KindsTest extends GatewayScenario {
         assertBody(get(proxy, own), BODY);
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "text/html | <a href=\"%s\"> | &#x2F; | &#43; | &amp;&#34;",
+                "text/html | <a href=\"%s\"> | &#047; | &#X2b; | &#38;&#233;",
+                "application/json | {\"url\":\"%s\"} | \\u002f | \\u002B | \\u0026\\u0022",
+                "application/json | {\"url\":\"%s\"} | \\/ | + | \\\\u002f\\t"
+            })
+    void aLinkIsFoundBehindItsDocumentsEscapes(String type, String form, String slash, String plus, String kept)
+            throws IOException {
+        String link = (cdn.url() + "/lib-1+cpu.whl").replace("/", slash).replace("+", plus) + "?" + kept;
+        origin.file("/simple/lib/", form.formatted(link).getBytes(UTF_8), "Content-Type: " + type);
+        gateway(site("pypi", "kind=pypi " + followCdn()));
+        ProxyDaemon proxy = member();
+
+        assertThat(get(proxy, "/pypi/simple/lib/").text())
+                .isEqualTo(form.formatted(url(proxy.clientAddress()) + "/pypi~http~127.0.0.1~"
+                        + cdn.address().getPort() + "/lib-1+cpu.whl?" + kept));
+    }
+
     @Test
     void aModelIsDescribedByHeadAndCrossesOnce() throws IOException {
         String path = "/org/model/resolve/main/model.safetensors";

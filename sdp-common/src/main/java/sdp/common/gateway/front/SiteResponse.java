@@ -142,7 +142,7 @@ final class SiteResponse extends Response.Wrapper {
                         .site()
                         .kind()
                         .linksIn(Objects.requireNonNullElse(headers.get(HttpHeader.CONTENT_TYPE), ""));
-        UnaryOperator<String> change = link -> relink(base, link.replace("\\/", "/"));
+        UnaryOperator<String> change = link -> relink(base, LinkEscapes.decode(link));
         rewriter = new LinkRewriter(links, change);
         gunzip = coding == null ? null : new Gunzip();
     }
