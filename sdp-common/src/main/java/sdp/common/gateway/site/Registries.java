@@ -64,8 +64,7 @@ public final class Registries {
                 .toList();
         return Stream.of(
                         registries.stream().filter(site -> site.name().equalsIgnoreCase(namespace)),
-                        registries.stream()
-                                .filter(site -> site.url().site().authority().equals(namespace)),
+                        registries.stream().filter(site -> isAt(site.url().site(), namespace)),
                         onHost.stream().filter(site -> onHost.size() == 1),
                         registries.stream()
                                 .filter(site -> namespace.equals(DOCKERS_OWN)
@@ -74,6 +73,11 @@ public final class Registries {
                 .flatMap(matches -> matches)
                 .findFirst()
                 .orElse(null);
+    }
+
+    /** An image's name may give the scheme's default port, or leave it out. */
+    private static boolean isAt(Site address, String namespace) {
+        return namespace.equals(address.authority()) || namespace.equals(address.authority() + ":" + address.port());
     }
 
     /** What the names of a registry's images begin with, given its site's name and address. */
