@@ -8,6 +8,8 @@ import java.nio.file.Files;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
@@ -90,6 +92,40 @@ class RegistryTest extends GatewayScenario {
                     .isEqualTo(404);
         }
         assertFrom("hit", get(proxy, "/v2/hub/" + open), BODY);
+    }
+
+    @Test
+    void aSignedLinkIsPermissionAndIsUsedOnlyForTheLayerItself() throws IOException {
+        String digest = ScriptedRegistry.digest(BODY);
+        for (String repository : List.of("one", "two")) {
+            redirect("/v2/" + repository + "/blobs/" + digest, cdn.url() + "/" + digest + "?signature=1");
+        }
+        cdn.on("*", call -> call.respond(call.request.method().equals("GET") ? 200 : 403, BODY));
+        gateway(registrySite("hub"));
+
+        assertFrom("detail=origin", get(member(), "/v2/hub/one/blobs/" + digest), BODY);
+        assertFrom("detail=peer", get(member(), "/v2/hub/two/blobs/" + digest), BODY);
+        assertThat(cdn.requests()).hasSize(1);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/login?next=%s, 200", "/v2/closed/blobs/%s?region=1, 401", "/store/%s, 403"})
+    void noOtherRedirectIsPermission(String link, int status) throws IOException {
+        String open = registry.blob("open", BODY);
+        String digest = ScriptedRegistry.digest(BODY);
+        redirect("/v2/closed/blobs/" + digest, cdn.url() + link.formatted(digest));
+        cdn.on(link.formatted(digest), call -> call.respond(status, "log in", "Content-Type: text/html"));
+        gateway(registrySite("hub"));
+        ProxyDaemon proxy = member();
+        assertBody(get(proxy, "/v2/hub/" + open), BODY);
+
+        int refusal;
+        try {
+            refusal = get(proxy, "/v2/hub/closed/blobs/" + digest).status();
+        } catch (IOException wrongDigest) {
+            refusal = 502;
+        }
+        assertThat(refusal).isEqualTo(status == 200 ? 502 : status);
     }
 
     @Test

@@ -13,4 +13,9 @@ public interface Access {
     default CompletableFuture<Arrival> pass(Call call) {
         return fetch(call);
     }
+
+    /** A HEAD of which only the status counts: a success says that the site gives the object at that path. */
+    default CompletableFuture<Arrival> permit(Call call) {
+        return fetch(call);
+    }
 }

@@ -18,6 +18,7 @@ import sdp.common.caching.PathRule;
 import sdp.common.gateway.site.ListedSite;
 import sdp.common.gateway.site.Place;
 import sdp.common.gateway.site.Registries;
+import sdp.common.gateway.site.SiteClient;
 import sdp.common.gateway.site.SiteTable;
 import sdp.common.http.BaseUrl;
 import sdp.common.http.Refusals;
@@ -33,9 +34,6 @@ import sdp.common.transport.out.Courier;
 public final class Front {
     /** On every request from a proxy to its gateway. It has the form of the SDP field, with the mesh key's proof. */
     public static final String MEMBER_FIELD = "SDP-Member";
-
-    /** On a HEAD that asks only whether the site gives an object at that path. */
-    public static final String PERMIT_FIELD = "SDP-Permit";
 
     /** How a client came to the daemon. */
     public enum Approach {
@@ -85,7 +83,7 @@ public final class Front {
         Futures.then(
                 permits.allow(place.ownName(), () -> isGivenThere(cached)),
                 allowed -> {
-                    if (allowed && request.getHeaders().contains(PERMIT_FIELD)) {
+                    if (allowed && request.getHeaders().contains(SiteClient.PERMIT_FIELD)) {
                         answer(response, callback, HttpStatus.NO_CONTENT_204, "");
                     } else {
                         // Without a permit the site itself answers, and what the cache holds has no part in it.
@@ -117,7 +115,8 @@ public final class Front {
     }
 
     private static CompletableFuture<Boolean> isGivenThere(Route route) {
-        HttpFields headers = HttpFields.build().put(PERMIT_FIELD, "?1").put(HttpHeader.ACCEPT_ENCODING, "identity");
+        HttpFields headers =
+                HttpFields.build().put(SiteClient.PERMIT_FIELD, "?1").put(HttpHeader.ACCEPT_ENCODING, "identity");
         return requireNonNull(route.courier())
                 .send(new Call("HEAD", route.source(), headers))
                 .thenApply(reply -> {

@@ -28,6 +28,10 @@ record OciDigest(String text, int failures) {
         return text != null && FORM.matcher(text).matches() ? new OciDigest(text, 0) : null;
     }
 
+    String hex() {
+        return text.substring(text.indexOf(':') + 1);
+    }
+
     /** Each failure makes a new tag, so that what a cache has kept of the wrong bytes is never completed or joined. */
     String etag() {
         return '"' + text + (failures == 0 ? "" : "-" + failures) + '"';

@@ -15,6 +15,7 @@ import org.eclipse.jetty.http.HttpStatus;
 import sdp.common.async.Futures;
 import sdp.common.base.Caches;
 import sdp.common.caching.Preconditions;
+import sdp.common.caching.StoredResponse;
 import sdp.common.caching.Validation;
 import sdp.common.gateway.fetch.Access;
 import sdp.common.gateway.fetch.Arrival;
@@ -64,6 +65,37 @@ final class OciRegistry implements Access {
             return ask("HEAD", call).thenApply(arrival -> notModified(digest.label(arrival)));
         }
         return path.isManifest() && call.method().equals("GET") ? manifest(call, digest) : content(call, digest);
+    }
+
+    /** A signed link to the blob is the registry's consent. Asking the link costs a trip, and a GET if it refuses HEAD. */
+    @Override
+    public CompletableFuture<Arrival> permit(Call call) {
+        OciDigest digest = requireNonNull(OciPath.in(call.target().path())).digest();
+        if (digest == null) {
+            return fetch(call);
+        }
+        return tokens.follow(call, redirect -> isSignedLink(redirect, digest)).thenApply(arrival -> {
+            HttpFields headers = arrival.reply().headers();
+            if (HttpStatus.isRedirection(arrival.status()) && isSignedLink(headers, digest)) {
+                return arrival.with(arrival.reply().withoutBody(HttpStatus.NO_CONTENT_204, HttpFields.EMPTY));
+            }
+            return HttpStatus.isSuccess(arrival.status()) && isLoginPage(arrival)
+                    ? arrival.with(arrival.reply().withoutBody(HttpStatus.FORBIDDEN_403, HttpFields.EMPTY))
+                    : arrival;
+        });
+    }
+
+    /** A link to another registry is not one, since that has yet to decide. */
+    private static boolean isSignedLink(HttpFields redirect, OciDigest digest) {
+        String[] link = Objects.requireNonNullElse(redirect.get(HttpHeader.LOCATION), "")
+                .split("\\?", 2);
+        return link.length == 2 && link[0].contains(digest.hex()) && OciPath.in(link[0]) == null;
+    }
+
+    /** A registry behind a single sign-on refuses by redirecting to a page, which answers 200. */
+    private static boolean isLoginPage(Arrival arrival) {
+        return !arrival.redirects().isEmpty()
+                && new StoredResponse(arrival.status(), arrival.reply().headers(), 0).isHtml();
     }
 
     private CompletableFuture<Arrival> byTag(Call call) {

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -54,16 +55,21 @@ final class OciTokens {
     }
 
     CompletableFuture<Arrival> follow(Call call) {
+        return follow(call, redirect -> false);
+    }
+
+    /** Stops at the first redirect whose fields are {@code enough}. */
+    CompletableFuture<Arrival> follow(Call call, Predicate<HttpFields> enough) {
         String credentials = call.headers().get(HttpHeader.AUTHORIZATION);
         OciPath path = OciPath.in(call.target().path());
         if (path == null || (credentials != null && !hasScheme(credentials, "Basic"))) {
-            return redirects.follow(call);
+            return redirects.follow(call, enough);
         }
         Scope scope = new Scope(path.repository(), credentials);
         CompletableFuture<Optional<String>> known = tokens.getIfPresent(scope);
         CompletableFuture<Arrival> first = known == null
-                ? redirects.follow(call)
-                : known.exceptionally(error -> Optional.empty()).thenCompose(token -> send(call, token));
+                ? redirects.follow(call, enough)
+                : known.exceptionally(error -> Optional.empty()).thenCompose(token -> send(call, token, enough));
         return first.thenCompose(arrival -> {
             String challenge = bearerChallenge(call, arrival);
             if (challenge == null) {
@@ -73,14 +79,14 @@ final class OciTokens {
                     .thenCompose(refusal -> renew(scope, known, () -> request(call, scope, challenge))
                             .thenCompose(token -> token.isEmpty()
                                     ? CompletableFuture.completedFuture(arrival.with(refusal.toReply()))
-                                    : send(call, token)));
+                                    : send(call, token, enough)));
         });
     }
 
-    private CompletableFuture<Arrival> send(Call call, Optional<String> token) {
+    private CompletableFuture<Arrival> send(Call call, Optional<String> token, Predicate<HttpFields> enough) {
         HttpFields.Mutable headers = HttpFields.build(call.headers());
         token.ifPresent(value -> headers.put(HttpHeader.AUTHORIZATION, "Bearer " + value));
-        return redirects.follow(call.onward(call.method(), call.target(), headers));
+        return redirects.follow(call.onward(call.method(), call.target(), headers), enough);
     }
 
     /** Only the registry may say where credentials go, and not a host that it redirects to. */

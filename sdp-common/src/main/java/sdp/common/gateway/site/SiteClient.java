@@ -28,6 +28,9 @@ public final class SiteClient {
     /** On a document that came from another URL than was asked: the one that its relative links start from. */
     public static final String BASE_FIELD = "SDP-Base";
 
+    /** On a HEAD that asks only whether the site gives an object at that path. */
+    public static final String PERMIT_FIELD = "SDP-Permit";
+
     private static final String USER_AGENT = "sdp-gateway";
     private static final Set<String> DROPPED = Set.of(
             "set-cookie",
@@ -58,7 +61,10 @@ public final class SiteClient {
                     .put(HttpHeader.USER_AGENT, USER_AGENT)
                     .put(HttpHeader.CACHE_CONTROL, confirm ? "max-age=0" : null)
                     .put(HttpHeader.AUTHORIZATION, place.isAtHome() ? account : null);
-            return unspliced(access, call.onward(call.method(), place.url(), headers))
+            boolean permit = place.isShared()
+                    && call.method().equals("HEAD")
+                    && call.headers().contains(PERMIT_FIELD);
+            return unspliced(permit ? access::permit : access, call.onward(call.method(), place.url(), headers))
                     .thenApply(arrival -> plain(place, rule, unrepeated(call, arrival)));
         };
     }
