@@ -14,6 +14,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.util.NanoTime;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,6 +35,7 @@ import sdp.common.transport.out.Reply;
 import sdp.common.wire.Addressee;
 import sdp.common.wire.Membership;
 import sdp.common.wire.Protocol;
+import sdp.common.wire.ShimRequest;
 
 /**
  * What a proxy knows of its gateway: the table of sites, and whether the shim is up. Asking for the table tests both, so
@@ -178,6 +180,17 @@ final class GatewayLink implements AutoCloseable {
                 .put(Front.MEMBER_FIELD, membership.sign(field, target.path(), clock.millis()));
         return network.outbound()
                 .send(call.onward(call.method(), target, headers).direct());
+    }
+
+    /** Asks for the envelope of a call's object, without becoming one of its holders. */
+    CompletableFuture<Reply> look(Call call) {
+        Target target = call.target();
+        StructuredDictionary.Builder field =
+                Addressee.site(Protocol.newField().token("want", Protocol.token(ShimRequest.Want.LOOK)), target.site());
+        HttpFields headers = HttpFields.build(call.headers())
+                .remove(HttpHeader.RANGE)
+                .put(Protocol.HEADER, membership.sign(field, target.path(), clock.millis()));
+        return send(call.onward("GET", target, headers));
     }
 
     private void recall() {

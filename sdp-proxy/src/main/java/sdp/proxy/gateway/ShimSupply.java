@@ -59,7 +59,9 @@ final class ShimSupply implements Supply {
             }
             CompletableFuture<Reply> sent = link.send(call);
             watch(sent);
-            return sent.exceptionallyCompose(error -> Refusals.isOverload(error)
+            CompletableFuture<Reply> answered =
+                    rule.share() ? sent.thenCompose(answer -> StandInHead.orElse(answer, call, link)) : sent;
+            return answered.exceptionallyCompose(error -> Refusals.isOverload(error)
                     ? CompletableFuture.failedFuture(error)
                     : link.check()
                             .thenCompose(checked -> link.trouble() == null

@@ -89,6 +89,28 @@ class GatewayOutageTest extends GatewayScenario {
         assertBody(get(first, "/m" + INDEX, "Cache-Control: no-cache"), BODY);
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void withTheUplinkDownAHeadDescribesWhatAnotherProxyHolds(boolean keyed) throws IOException {
+        String path = "/org/model/resolve/main/weights";
+        origin.file(path, BODY, "X-Repo-Commit: abc");
+        String flag = keyed ? KEY : "--rule=/unused cache=false";
+        gateway(site("hf", "kind=huggingface"), flag);
+        ProxyDaemon first = member(flag);
+        get(first, "/hf" + path);
+        origin.close();
+        clock.advance(Duration.ofHours(20));
+        for (ProxyDaemon proxy : List.of(first, member(flag))) {
+            Answer head = head(proxy, "/hf" + path);
+            assertThat(head.status()).isEqualTo(200);
+            assertThat(Stream.of("X-Repo-Commit", "Content-Length", "SDP-Origin")
+                            .map(head.head()::header))
+                    .containsExactly("abc", "" + BODY.length, null);
+            assertBody(get(proxy, "/hf" + path), BODY);
+            assertThat(head(proxy, "/hf" + path + "-unknown").status()).isEqualTo(502);
+        }
+    }
+
     @Test
     void aRestartOfTheShimCostsTheUplinkNothing() throws IOException {
         origin.file(JAR, BODY);
