@@ -34,6 +34,7 @@ record Consultation(
         @Nullable InetAddress remote,
         @Nullable Checkup checkup,
         long aheadMillis) {
+    private static final String PEER = "The peer ";
     private static final long PATIENCE_MILLIS = 6000;
     private static final long TOLERATED_SKEW_MILLIS = 60_000;
 
@@ -53,7 +54,7 @@ record Consultation(
         String field = patient.identity().sign(patient.identity().introduction(false), target);
         // A pooled connection could outlive a firewall's change.
         HttpFields headers = HttpFields.build().put(Protocol.HEADER, field).put(HttpFields.CONNECTION_CLOSE);
-        return send(patient, "The peer " + Addresses.format(peer), new Call("GET", target, headers).toPeer());
+        return send(patient, PEER + Addresses.format(peer), new Call("GET", target, headers).toPeer());
     }
 
     private static CompletableFuture<Consultation> send(Patient patient, String name, Call call) {
@@ -100,8 +101,11 @@ record Consultation(
                             name + " refuses the proof of the mesh key, since it knows itself by another address.",
                             "A balancer must keep the Host header with its port. A peer behind a port forward needs --peer-advertise."));
         } else if (checkup != null && weHaveKey && !checkup.hasKey()) {
-            findings.add(Finding.note(
-                    name + " has no mesh key, though this proxy has one and refuses peers without it.", sameKey));
+            // A shim with no key lists anyone, so only a peer that lacks it is cut off.
+            findings.add(Finding.problemIf(
+                    name.startsWith(PEER),
+                    name + " has no mesh key, though this proxy has one and refuses peers without it.",
+                    sameKey));
         }
         if (!clocksAgree()) {
             findings.add(Finding.problem(

@@ -17,7 +17,8 @@ final class PeerCheck {
             Patient patient, Map<InetSocketAddress, Consultation> peers, List<InetSocketAddress> listed) {
         if (peers.isEmpty()) {
             return List.of(Finding.note(
-                    "No peer is known yet.", "Fetch one URL through two proxies, and the shim introduces them."));
+                    "No peer is known yet, so none was checked.",
+                    "Fetch a URL through another proxy, and run 'sdp doctor URL' here."));
         }
         boolean anyAnswers = peers.values().stream().anyMatch(peer -> peer.failure() == null);
         List<Finding> findings = new ArrayList<>();

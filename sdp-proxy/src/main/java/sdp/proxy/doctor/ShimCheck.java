@@ -11,6 +11,8 @@ import sdp.proxy.gateway.ProxyGateway;
 
 /** Is there a shim, and does it take this proxy for a member? */
 final class ShimCheck {
+    private static final String CURE_FOR_GATEWAY = "Give --gateway the address of a shim that has sites.";
+
     private ShimCheck() {}
 
     /**
@@ -26,6 +28,9 @@ final class ShimCheck {
                     needed || hasSealed,
                     failure + ".",
                     "Check the URL, that the server is running, and that this machine may connect to it."));
+        } else if (checkup == null && !hasSealed && patient.isGateway(shim.site())) {
+            return List.of(Finding.problem(
+                    "No shim answers at " + shim.site() + ", which is this proxy's --gateway.", CURE_FOR_GATEWAY));
         } else if (checkup == null) {
             return List.of(
                     hasSealed
@@ -39,9 +44,7 @@ final class ShimCheck {
         ProxyGateway gateway = patient.routes().gateway();
         String trouble = gateway != null && patient.isGateway(shim.site()) ? gateway.trouble() : null;
         if (trouble != null) {
-            findings.add(Finding.problem(
-                    "The gateway cannot be used: " + trouble + ".",
-                    "Give --gateway the address of a shim that has sites."));
+            findings.add(Finding.problem("The gateway cannot be used: " + trouble + ".", CURE_FOR_GATEWAY));
         }
         String address = Addresses.format(checkup.seenAs().getAddress());
         if (checkup.callBack() == Checkup.CallBack.NOT_ALLOWED) {

@@ -2,10 +2,12 @@ package sdp.proxy.doctor;
 
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
 import sdp.common.address.Reach;
 import sdp.common.admin.Names;
@@ -13,11 +15,15 @@ import sdp.common.caching.Directives;
 import sdp.common.caching.Obstacle;
 import sdp.common.caching.Reuse;
 import sdp.common.caching.StoredResponse;
+import sdp.common.gateway.fetch.Arrival;
+import sdp.common.gateway.fetch.SmallReply;
+import sdp.common.http.Refusal;
 import sdp.common.http.Refusals;
 import sdp.common.http.Site;
 import sdp.common.http.StructuredDictionary;
 import sdp.common.routing.Route;
 import sdp.common.settings.UrlRule;
+import sdp.common.transport.out.Reply;
 import sdp.common.wire.Notice;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Protocol;
@@ -28,6 +34,8 @@ import sdp.proxy.mesh.ListedAddresses;
 /** Is a URL stored and shared, and if not, which header or rule says so? It asks as curl would, and keeps nothing. */
 final class UrlCheck {
     private static final long PATIENCE_MILLIS = 20_000;
+    private static final int MAX_REASON_BYTES = 1024;
+    private static final String FOR_AN_INDEX = "For an index, the gateway can also have a rule with default-lifetime.";
     private static final HttpFields REQUEST = HttpFields.build()
             .put(HttpHeader.USER_AGENT, "sdp-doctor")
             .put(HttpHeader.ACCEPT, "*/*")
@@ -55,12 +63,27 @@ final class UrlCheck {
         long sentAt = patient.now();
         try {
             glimpse = patient.send(route.call("GET", headers).reach(reach), PATIENCE_MILLIS)
-                    .thenCompose(reply -> Glimpse.of(reply, sentAt))
+                    .thenCompose(reply -> isGatewaysOwnError(reply) ? reasonIn(reply) : Glimpse.of(reply, sentAt))
                     .orTimeout(PATIENCE_MILLIS, TimeUnit.MILLISECONDS)
                     .join();
         } catch (CompletionException e) {
             failure = Refusals.reason(e, route.source().site());
         }
+    }
+
+    private boolean isGatewaysOwnError(Reply reply) {
+        return route.isBeyondUplink()
+                && (reply.status() == HttpStatus.BAD_GATEWAY_502 || reply.status() == HttpStatus.GATEWAY_TIMEOUT_504)
+                && reply.headers().contains("X-Content-Type-Options", "nosniff")
+                && reply.body().getLength() > 0
+                && reply.body().getLength() <= MAX_REASON_BYTES;
+    }
+
+    /** Fails with the line in which the gateway says why it could not fetch. */
+    private CompletableFuture<Glimpse> reasonIn(Reply error) {
+        return SmallReply.read(new Arrival(error, route.source(), List.of()), MAX_REASON_BYTES)
+                .thenCompose(line -> CompletableFuture.failedFuture(
+                        new Refusal(line.status(), line.text().strip())));
     }
 
     Site site() {
@@ -93,7 +116,16 @@ final class UrlCheck {
         StoredResponse head = glimpse.head();
         Obstacle unstored = route.rules().whyNotStored(REQUEST, head);
         if (unstored != null) {
-            return List.of(explain(url + " is neither stored nor shared: ", unstored, head));
+            // An error's or a redirect's headers say nothing of the file that was meant.
+            boolean missed = unstored != Obstacle.RULE && head.status() != HttpStatus.OK_200;
+            return List.of(explain(url + " is neither stored nor shared: ", missed ? Obstacle.STATUS : unstored, head));
+        } else if (route.isBeyondUplink()
+                && !head.hasValidator()
+                && route.rules().lifetime(head) == 0) {
+            return List.of(Finding.problem(
+                    url
+                            + " crosses the uplink for each use: it must be validated, and has no ETag and no Last-Modified.",
+                    "Have the site send one of those headers. " + FOR_AN_INDEX));
         }
         Notice notice = glimpse.notice();
         // A shim that answers no checkup does not know want=look either, and encloses whatever has no holder.
@@ -118,7 +150,9 @@ final class UrlCheck {
         }
         return Finding.note(
                 state + ", but each use must be validated with the site.",
-                "To spare those requests, have the origin send 'Cache-Control: max-age=SECONDS', or add a rule with default-lifetime.");
+                route.isBeyondUplink()
+                        ? "That costs the uplink one small request, and shows a new version at once. " + FOR_AN_INDEX
+                        : "To spare those requests, have the origin send 'Cache-Control: max-age=SECONDS', or add a rule with default-lifetime.");
     }
 
     private Finding shared(StoredResponse head, boolean shimAdmitsUs) {

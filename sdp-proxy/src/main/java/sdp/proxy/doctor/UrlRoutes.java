@@ -35,7 +35,7 @@ public record UrlRoutes(
             UserError.unless(
                     listed != null,
                     "the gateway has no site at " + Names.url(url.path())
-                            + "; 'sdp status' lists its sites, and says whether it is up");
+                            + "; 'sdp status' lists its sites, and 'sdp doctor' checks the mesh key that a site with an account needs");
         }
         UserError.unless(
                 listed != null || site != null, "a forward proxy needs a whole URL, such as http://example.org/file");

@@ -162,6 +162,18 @@ class DoctorTest extends Scenario {
     }
 
     @Test
+    void aPeerThatLacksTheKeyIsAProblemAndAShimThatLacksItIsNot() throws Exception {
+        startShim();
+        ProxyDaemon keyed = proxy(KEY);
+        assertThat(problems(keyed, site + "/a")).isEmpty();
+        ProxyDaemon keyless = proxy();
+        fetch("/a", keyless);
+        assertThat(problems(keyed, site + "/a"))
+                .contains("The peer " + Addresses.format(keyless.peerAddress()) + " has no mesh key")
+                .hasLineCount(1);
+    }
+
+    @Test
     void aWrongClockIsMeasured() throws Exception {
         startShim(KEY);
         ProxyDaemon proxy = proxy(InstantSource.offset(clock, Duration.ofMinutes(-40)), KEY);
@@ -228,6 +240,7 @@ class DoctorTest extends Scenario {
             200 | Vary: *                              | vary        | Vary: *
             200 | Content-Type: text/event-stream      | stream      | live stream
             302 | Location: /elsewhere                 | status      | Location: /elsewhere
+            404 | Cache-Control: no-store              | status      | the status 404
             """)
     void theHeaderThatForbidsSharingIsQuoted(int status, String header, String reason, String expected)
             throws Exception {
