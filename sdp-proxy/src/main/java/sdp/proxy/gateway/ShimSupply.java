@@ -10,6 +10,7 @@ import org.eclipse.jetty.http.HttpStatus;
 import sdp.common.async.Futures;
 import sdp.common.base.Caches;
 import sdp.common.caching.PathRule;
+import sdp.common.gateway.front.Front;
 import sdp.common.gateway.front.Supply;
 import sdp.common.gateway.site.ListedSite;
 import sdp.common.gateway.site.Place;
@@ -57,17 +58,42 @@ final class ShimSupply implements Supply {
             if (link.trouble() != null) {
                 return withoutShim(place, rule, call);
             }
-            CompletableFuture<Reply> sent = link.send(call);
+            Call named = call.onward(
+                    call.method(),
+                    call.target(),
+                    HttpFields.build(call.headers())
+                            .put(Front.SITE_FIELD, place.site().url().toString()));
+            CompletableFuture<Reply> sent = link.send(named);
             watch(sent);
-            CompletableFuture<Reply> answered =
-                    rule.share() ? sent.thenCompose(answer -> StandInHead.orElse(answer, call, link)) : sent;
-            return answered.exceptionallyCompose(error -> Refusals.isOverload(error)
-                    ? CompletableFuture.failedFuture(error)
-                    : link.check()
-                            .thenCompose(checked -> link.trouble() == null
-                                    ? CompletableFuture.failedFuture(error)
-                                    : withoutShim(place, rule, call)));
+            return sent.thenCompose(answer -> {
+                        if (answer.status() == HttpStatus.MISDIRECTED_REQUEST_421) {
+                            return afterMove(place, rule, call, answer);
+                        }
+                        return rule.share()
+                                ? StandInHead.orElse(answer, named, link)
+                                : CompletableFuture.completedFuture(answer);
+                    })
+                    .exceptionallyCompose(error -> Refusals.isOverload(error)
+                            ? CompletableFuture.failedFuture(error)
+                            : link.check()
+                                    .thenCompose(checked -> link.trouble() == null
+                                            ? CompletableFuture.failedFuture(error)
+                                            : withoutShim(place, rule, call)));
         };
+    }
+
+    /** Later requests get the site's new URL. This one already has its name, so it goes to the old one. */
+    private CompletableFuture<Reply> afterMove(Place place, PathRule rule, Call call, Reply refusal) {
+        return link.check().thenCompose(checked -> {
+            ListedSite now = link.table().named(place.site().name());
+            if (now != null && now.url().equals(place.site().url())) {
+                return CompletableFuture.completedFuture(refusal);
+            }
+            refusal.discard();
+            return place.site().hasAccount()
+                    ? CompletableFuture.failedFuture(Refusals.overload("the site has just been given a new URL"))
+                    : client(place.site()).asGateway(place, rule).send(call);
+        });
     }
 
     private void watch(CompletableFuture<Reply> sent) {

@@ -77,11 +77,19 @@ public final class ShimGateway extends Handler.Abstract.NonBlocking {
                     callback,
                     HttpStatus.FORBIDDEN_403,
                     "this site is only for proxies that have the mesh key");
+        } else if (meansAnotherSite(request, place)) {
+            front.refuse(response, callback, HttpStatus.MISDIRECTED_REQUEST_421, "this site has a new URL");
         } else {
             Front.Approach approach =
                     request.getHeaders().contains(Front.MEMBER_FIELD) ? Front.Approach.MEMBER : Front.Approach.MIRROR;
             front.serve(new Front.Visit(table, place, asked, approach), request, response, callback);
         }
+    }
+
+    /** A proxy keeps the answer under the URL that it meant, so it must not get another site's. */
+    private static boolean meansAnotherSite(Request request, Place place) {
+        String meant = request.getHeaders().get(Front.SITE_FIELD);
+        return meant != null && !meant.equals(place.site().url().toString());
     }
 
     public Monitor around(Monitor monitor) {

@@ -14,6 +14,19 @@ import sdp.tests.support.ScriptedOrigin;
 
 class ReloadedSitesTest extends GatewayScenario {
     @Test
+    void aSiteWithANewUrlIsNeverKeptUnderItsOldOne() throws IOException {
+        byte[] other = cdn.file("/a", ScriptedOrigin.randomBytes(BODY.length, 2), ScriptedOrigin.FRESH);
+        origin.file("/a", BODY, ScriptedOrigin.FRESH);
+        gateway(site("s", ""));
+        ProxyDaemon proxy = member();
+
+        shim.reload(ShimSettings.parse("--site=s " + cdn.url(), site("former", "")));
+        assertBody(get(proxy, origin.url() + "/a"), BODY);
+        assertBody(get(proxy, "/s/a"), other);
+        assertBody(get(proxy, "/former/a"), BODY);
+    }
+
+    @Test
     void aNewSiteIsServedAtOnceAndARefusedReloadChangesNothing() throws IOException {
         origin.file("/a", BODY, ScriptedOrigin.FRESH);
         gateway(site("old", ""));

@@ -35,6 +35,9 @@ public final class Front {
     /** On every request from a proxy to its gateway. It has the form of the SDP field, with the mesh key's proof. */
     public static final String MEMBER_FIELD = "SDP-Member";
 
+    /** The URL that a proxy takes its request's site to have. After a reload, the shim may have another under that name. */
+    public static final String SITE_FIELD = "SDP-Site";
+
     /** How a client came to the daemon. */
     public enum Approach {
         /** By the daemon's own address and the site's name, so links must lead back there. */
