@@ -75,7 +75,7 @@ final class ShimSupply implements Supply {
                     })
                     .exceptionallyCompose(error -> Refusals.isOverload(error)
                             ? CompletableFuture.failedFuture(error)
-                            : link.check()
+                            : checkUnlessDown()
                                     .thenCompose(checked -> link.trouble() == null
                                             ? CompletableFuture.failedFuture(error)
                                             : withoutShim(place, rule, call)));
@@ -94,6 +94,11 @@ final class ShimSupply implements Supply {
                     ? CompletableFuture.failedFuture(Refusals.overload("the site has just been given a new URL"))
                     : client(place.site()).asGateway(place, rule).send(call);
         });
+    }
+
+    /** Asking a silent shim a second time would only double the wait. */
+    private CompletableFuture<Void> checkUnlessDown() {
+        return link.trouble() == null ? link.check() : Futures.done();
     }
 
     private void watch(CompletableFuture<Reply> sent) {
