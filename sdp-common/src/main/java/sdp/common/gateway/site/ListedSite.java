@@ -42,8 +42,15 @@ public record ListedSite(
             throw new IllegalArgumentException(
                     "'" + name + "' cannot name a site: use letters, digits, '.', '_' and '-', and not v2");
         }
-        BaseUrl url = BaseUrl.parse(words.get(1));
-        Map<String, String> options = options(words.subList(2, words.size()));
+        try {
+            return of(name, BaseUrl.parse(words.get(1)), options(words.subList(2, words.size())));
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException("in the site " + name + ", " + e.getMessage(), e);
+        }
+    }
+
+    private static ListedSite of(String name, BaseUrl given, Map<String, String> options) {
+        BaseUrl url = given;
         String kind = options.getOrDefault("kind", Kinds.DEFAULT).toLowerCase(Locale.ROOT);
         Kinds.named(kind);
         if (kind.equals(Kinds.OCI) && url.path().endsWith("/v2")) {
