@@ -17,7 +17,6 @@ import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -30,51 +29,10 @@ import sdp.common.wire.Seal;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.admin.AdminApi;
 import sdp.tests.support.Answer;
-import sdp.tests.support.Daemons;
 import sdp.tests.support.ScriptedOrigin;
 
 /** Objects with gaps: in a lone proxy, and in two that have a shim. */
-class RangesTest extends MeshScenario {
-    private static final int MIB = 1 << 20;
-    private static final int PIECE = 256 << 10;
-    private static final int SIZE = 6 * MIB + 1234;
-
-    private final byte[] body = ScriptedOrigin.randomBytes(SIZE, 1);
-    private String site;
-    private ProxyDaemon first;
-    private ProxyDaemon second;
-
-    /** Without a mesh, one proxy is both. */
-    private void start(boolean mesh, String... flags) throws IOException {
-        site = mesh ? url(entrance.address()) : origin.url();
-        first = proxy(
-                Daemons.withDefaults(Map.of("--peer-patience", "30s"), flags).toArray(String[]::new));
-        second = mesh ? proxy(PATIENT) : first;
-        origin.file("/a", body, ScriptedOrigin.FRESH);
-    }
-
-    private Answer request(ProxyDaemon proxy, String... headers) throws IOException {
-        return cleanup.add(new Answer(proxy.clientAddress(), "GET", site + "/a", headers));
-    }
-
-    private static String range(int from, int to) {
-        return "Range: bytes=" + from + "-" + (to - 1);
-    }
-
-    private Answer fetch(ProxyDaemon proxy, int from, int to, String... more) throws IOException {
-        String[] headers = Arrays.copyOf(more, more.length + 1);
-        headers[more.length] = range(from, to);
-        return assertRange(request(proxy, headers), from, to);
-    }
-
-    private Answer assertRange(Answer answer, int from, int to) throws IOException {
-        assertThat(answer.status()).isEqualTo(206);
-        assertThat(answer.header("Content-Range")).isEqualTo("bytes %d-%d/%d".formatted(from, to - 1, SIZE));
-        assertThat(Arrays.mismatch(answer.bytes(), Arrays.copyOfRange(body, from, to)))
-                .isEqualTo(-1);
-        return answer;
-    }
-
+class RangesTest extends RangesScenario {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aSmallRangeCostsOnePieceAndIsThenHeld(boolean mesh) throws IOException {
@@ -150,20 +108,6 @@ class RangesTest extends MeshScenario {
         assertThat(listed("/a")).hasSize(1);
         assertFrom("peer", request(second), body);
         assertThat(origin.bodyBytes()).isEqualTo(SIZE);
-    }
-
-    /** The first answer stops after some bytes, and goes on as {@code then} says. */
-    private void firstAnswerStopsAt(int bytes, ScriptedOrigin.Script then) {
-        AtomicBoolean stopped = new AtomicBoolean();
-        origin.on("/a", call -> {
-            if (stopped.getAndSet(true)) {
-                call.file(body, ScriptedOrigin.FRESH);
-                return;
-            }
-            call.head(200, ScriptedOrigin.FRESH, "ETag: " + ScriptedOrigin.etagOf(body), "Content-Length: " + SIZE);
-            call.write(body, 0, bytes);
-            then.answer(call);
-        });
     }
 
     @ParameterizedTest
