@@ -85,11 +85,12 @@ final class Inquiry {
         });
     }
 
-    /** Asks for a range of a known version. */
-    CompletableFuture<Finding> range(Version version, ByteRange bytes) {
-        HttpFields headers = Validation.unconditional(ask.headers())
-                .put(HttpHeader.RANGE, bytes.asRequest())
-                .put(HttpHeader.IF_RANGE, version.response().strongValidator());
+    /**
+     * Asks for a range of whatever version the origin has, which the caller must compare with its own. If-Range would
+     * bring all of a new version, in an answer like that of an origin which ignores ranges.
+     */
+    CompletableFuture<Finding> range(ByteRange bytes) {
+        HttpFields headers = Validation.unconditional(ask.headers()).put(HttpHeader.RANGE, bytes.asRequest());
         return send("GET", headers).thenApply(reply -> judge(reply, headOf(reply)));
     }
 

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BiConsumer;
+import org.eclipse.jetty.http.HttpStatus;
 import sdp.common.async.Futures;
 import sdp.common.caching.ByteRange;
 import sdp.common.caching.PartialContent;
@@ -91,7 +92,7 @@ final class RunReply {
         } else if (plan instanceof Patchwork.Claim claim) {
             // Others wait for these pieces too, so the request outlives this asker.
             Futures.then(
-                    new Inquiry(shim, ask, new Audience()).range(version, claim.bytes()),
+                    new Inquiry(shim, ask, new Audience()).range(claim.bytes()),
                     finding -> take(version, claim, finding),
                     error -> {
                         claim.settle();
@@ -108,13 +109,33 @@ final class RunReply {
                 || part == null
                 || !version.joins(part.head(), part.size())) {
             claim.settle();
-            surprised.accept(version, finding);
+            int status = finding.reply().status();
+            if (status == HttpStatus.RANGE_NOT_SATISFIABLE_416
+                    || (status == HttpStatus.PARTIAL_CONTENT_206 && finding.verdict() != Inquiry.Verdict.SHAREABLE)) {
+                shim.versions().doubt(ask.key());
+                askAgain(version, finding);
+            } else {
+                surprised.accept(version, finding);
+            }
         } else if (claim.take(finding.reply(), part.range())) {
             sendTaken(version, claim);
         } else {
             claim.settle();
-            ask.relay(shim, finding.reply());
+            if (ask.range() == null) {
+                askAgain(version, finding);
+            } else {
+                ask.relay(shim, finding.reply());
+            }
         }
+    }
+
+    /** An answer about the range that the shim chose is none to the asker's own request. */
+    private void askAgain(Version version, Inquiry.Finding finding) {
+        finding.reply().discard();
+        surprised.accept(
+                version,
+                new Inquiry.Finding(
+                        Inquiry.Verdict.UNCLEAR, finding.reply(), finding.head(), null, finding.sentAtNanos()));
     }
 
     /** The asker is made a holder before those who wait are woken, so that they are pointed at it. */

@@ -125,10 +125,14 @@ public final class OriginClient {
             ShimRequest.Want want,
             long parts,
             boolean continuing) {
-        HttpFields headers = ranged(wanted, range).put(HttpHeader.IF_RANGE, head.strongValidator());
         ShimRequest sdp = parts > 0 && wanted.usesMesh()
                 ? identity.request(want, BufferUtil.EMPTY_BUFFER, ShimRequest.ANY_AGE, parts, NewsExchange.NONE)
                 : null;
+        HttpFields.Mutable headers = ranged(wanted, range);
+        // An origin's 206 to If-Range may leave out the date that is to be compared (RFC 9110, section 15.3.7).
+        if (sdp != null || head.headers().contains(HttpHeader.ETAG)) {
+            headers.put(HttpHeader.IF_RANGE, head.strongValidator());
+        }
         return continuing
                 ? askForRest(wanted, headers, sdp)
                 : watched(wanted, call("GET", wanted.detached(), headers, sdp));

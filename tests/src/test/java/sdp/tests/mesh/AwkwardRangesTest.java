@@ -1,0 +1,71 @@
+package sdp.tests.mesh;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Objects;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import sdp.common.caching.ByteRange;
+import sdp.tests.support.ScriptedOrigin;
+
+/** Ranges of files that change, and from origins that do not answer them as asked. */
+class AwkwardRangesTest extends RangesScenario {
+
+    @Test
+    void aSmallRangeOfAVersionThatTheShimHasNotSeenCostsOnePiece() throws IOException {
+        start(true);
+        origin.file("/a", ScriptedOrigin.randomBytes(SIZE, 2), FRESH);
+        request(first, range(0, 10)).readAll();
+        origin.file("/a", body, FRESH);
+
+        fetch(second, 5 * MIB, 5 * MIB + 10);
+
+        assertThat(origin.bodyBytes()).isEqualTo(2 * PIECE);
+    }
+
+    @Test
+    void aBodyThatHasShrunkReplacesTheShimsVersion() throws IOException {
+        start(true);
+        fetch(first, 0, 10);
+        byte[] shorter = origin.file("/a", ScriptedOrigin.randomBytes(MIB, 2), FRESH);
+
+        assertThat(request(second, range(5 * MIB, SIZE)).status()).isEqualTo(416);
+
+        assertThat(request(second, range(0, 10)).bytes()).isEqualTo(Arrays.copyOf(shorter, 10));
+    }
+
+    @Test
+    void aRequestForTheWholeNeverGetsTheAnswerToTheShimsOwnRange() throws IOException {
+        start(true);
+        fetch(first, 5 * MIB, SIZE);
+        origin.file("/a", body, "Cache-Control: private");
+
+        assertBody(request(second), body);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aDateJoinsPiecesThoughAnswersToIfRangeLeaveItOut(boolean mesh) throws IOException {
+        start(mesh);
+        origin.on("/a", call -> {
+            ByteRange part = ByteRange.parse(Objects.requireNonNullElse(call.request.header("Range"), "bytes=0-"), SIZE)
+                    .get(0);
+            call.respond(
+                    206,
+                    Arrays.copyOfRange(body, (int) part.from(), (int) part.to()),
+                    FRESH,
+                    "Content-Range: " + part.asContentRange(SIZE),
+                    call.request.header("If-Range") == null
+                            ? "Last-Modified: Mon, 01 Jan 2001 00:00:00 GMT"
+                            : "Accept-Ranges: bytes");
+        });
+
+        fetch(first, 5, 3 * MIB);
+        fetch(second, 5, SIZE);
+
+        assertThat(origin.bodyBytes()).isEqualTo(SIZE);
+    }
+}
