@@ -2,6 +2,7 @@ package sdp.proxy.request;
 
 import java.util.Objects;
 import org.eclipse.jetty.io.Content;
+import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.body.Spool;
 import sdp.common.body.Streams;
@@ -82,10 +83,25 @@ record Readying(Client client, StoredObject copy, CacheStatus status, Readying.E
                 });
     }
 
+    /** A copy that was validated for this client has the body of a flight, without being one. */
+    private @Nullable Flight flightOf(Spool spool) {
+        return copy instanceof Flight own
+                ? own
+                : client.path().fetcher().flights().of(exits.wanted().key()).stream()
+                        .filter(flight -> flight.body().equals(spool))
+                        .findAny()
+                        .orElse(null);
+    }
+
     /** Several ranges are cut only from a stored body, and so wait for the end. */
     private void await(Portion portion, Spool spool) {
-        if (!(copy instanceof Flight flight)) {
-            exits.passOn(Forward.PARTIAL);
+        Flight flight = flightOf(spool);
+        if (flight == null) {
+            if (spool.hasEnded()) {
+                exits.copyLost();
+            } else {
+                exits.passOn(Forward.PARTIAL);
+            }
             return;
         }
         boolean single = portion.ranges().size() == 1;

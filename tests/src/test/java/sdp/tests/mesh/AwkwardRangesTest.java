@@ -1,14 +1,17 @@
 package sdp.tests.mesh;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import sdp.common.caching.ByteRange;
+import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
 
 /** Ranges of files that change, and from origins that do not answer them as asked. */
@@ -66,6 +69,33 @@ class AwkwardRangesTest extends RangesScenario {
         fetch(first, 5, 3 * MIB);
         fetch(second, 5, SIZE);
 
+        assertThat(origin.bodyBytes()).isEqualTo(SIZE);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anOriginThatIgnoresRangesIsReadOnceThoughEachUseIsValidated(boolean mesh) throws Exception {
+        start(mesh);
+        String[] fields = {"Cache-Control: no-cache", "ETag: \"1\"", "Content-Length: " + SIZE};
+        CountDownLatch waiting = new CountDownLatch(1);
+        origin.on("/a", call -> {
+            if (call.request.header("If-None-Match") != null) {
+                call.head(304, fields[0], fields[1]);
+                return;
+            }
+            call.head(200, fields);
+            call.write(body, 0, MIB);
+            waiting.await();
+            call.write(body, MIB, SIZE);
+        });
+        fetch(first, 10, 20);
+
+        Answer far = request(first, range(5 * MIB, SIZE));
+        await().until(() -> origin.requests().size() >= 2);
+        fetch(first, 20, 30);
+        waiting.countDown();
+
+        assertRange(far, 5 * MIB, SIZE);
         assertThat(origin.bodyBytes()).isEqualTo(SIZE);
     }
 }
