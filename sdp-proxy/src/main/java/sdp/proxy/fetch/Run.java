@@ -48,6 +48,7 @@ public final class Run {
     private volatile int next;
     private volatile int end;
     private volatile long number;
+    private volatile boolean takesAll;
     private volatile @Nullable ByteBuffer refused;
 
     private boolean avoidsShim;
@@ -214,9 +215,9 @@ public final class Run {
         } else {
             requireJoins(answer, length < 0 ? object.size() : length, sentAtNanos);
         }
-        comesFrom(part == null ? 0 : part.range().from(), part == null);
+        boolean needed = comesFrom(part == null ? 0 : part.range().from(), part == null);
         opened.complete(Source.ORIGIN);
-        return Streams.forEach(reply.body(), this::take);
+        return needed ? Streams.forEach(reply.body(), this::take) : Futures.done();
     }
 
     private CompletableFuture<Void> open(Reply reply, long sentAt, long sentAtNanos) {
@@ -236,7 +237,9 @@ public final class Run {
         fromShim = true;
         number = Math.min(envelope.notice().number(), PieceOrder.UNNUMBERED - 1);
         progress.fire();
-        comesFrom((long) hashes.first() * hashes.pieceSize(), envelope.run() == null);
+        if (!comesFrom((long) hashes.first() * hashes.pieceSize(), envelope.run() == null)) {
+            return Futures.done();
+        }
         if (envelope.notice().supply() == Notice.Supply.ENCLOSED) {
             opened.complete(Source.ORIGIN);
             return envelope.read(hashes, this::take).thenAccept(ending -> {});
@@ -273,16 +276,33 @@ public final class Run {
                         : "the origin answered a range with " + answer.status()));
     }
 
-    /** An origin that ignores ranges would send everything again, so all of its answer is kept. */
-    private void comesFrom(long start, boolean isWhole) {
+    /**
+     * An origin that ignores ranges would send everything again, so all of its answer is kept. Gives false if another
+     * run is keeping such an answer, and so brings this one's pieces too.
+     */
+    private boolean comesFrom(long start, boolean isWhole) {
         if (start > reach()) {
             throw new CompletionException(new Mismatch("the origin sent another range"));
         }
         position = start;
-        if (isWhole && object.size() <= fetcher.store().maxObjectBytes()) {
-            end = (int) Pieces.count(object.size(), object.layout().pieceSize());
-            next = 0;
+        if (isWhole
+                && object.size() <= fetcher.store().maxObjectBytes()
+                && !fetcher.runs().widen(this)) {
+            end = next;
+            return false;
         }
+        return true;
+    }
+
+    void takeAll() {
+        takesAll = true;
+        end = (int) Pieces.count(object.size(), object.layout().pieceSize());
+        next = 0;
+    }
+
+    /** Whether it is reading the whole body, and has yet to come to another run's pieces. */
+    boolean willBring(Run other) {
+        return takesAll && awaits(other.end - 1);
     }
 
     /** Cuts an answer's bytes into this object's pieces, whatever the size of the sender's. */

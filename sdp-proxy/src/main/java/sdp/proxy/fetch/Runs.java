@@ -62,6 +62,16 @@ public final class Runs {
         return last == first ? existing : add(new Run(fetcher, wanted, object, first, last));
     }
 
+    /** Makes a run take the whole body, unless another does so that will bring its pieces. */
+    synchronized boolean widen(Run run) {
+        if (byObject.getOrDefault(run.object().layout().id(), List.of()).stream()
+                .anyMatch(other -> !other.equals(run) && other.willBring(run))) {
+            return false;
+        }
+        run.takeAll();
+        return true;
+    }
+
     synchronized Run add(Run run) {
         byObject.computeIfAbsent(run.object().layout().id(), id -> new ArrayList<>())
                 .add(run);

@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
@@ -97,5 +99,34 @@ class AwkwardRangesTest extends RangesScenario {
 
         assertRange(far, 5 * MIB, SIZE);
         assertThat(origin.bodyBytes()).isEqualTo(SIZE);
+    }
+
+    @Test
+    void ofSeveralWholeAnswersToRangesOnlyOneIsRead() throws Exception {
+        start(false);
+        fetch(first, 0, 10);
+        CountDownLatch asked = new CountDownLatch(3);
+        CountDownLatch settled = new CountDownLatch(1);
+        origin.on("/a", call -> {
+            asked.countDown();
+            asked.await();
+            call.head(200, FRESH, "ETag: " + ScriptedOrigin.etagOf(body), "Content-Length: " + SIZE);
+            if (!call.isDroppedBefore(settled)) {
+                call.write(body, 0, SIZE);
+            }
+        });
+        List<Answer> answers = new ArrayList<>();
+        for (int i = 1; i <= 3; i++) {
+            answers.add(request(first, range(i * MIB, (i + 1) * MIB)));
+        }
+        asked.await();
+
+        await().until(() -> origin.openConnections() == 1);
+        settled.countDown();
+
+        for (int i = 1; i <= 3; i++) {
+            assertRange(answers.get(i - 1), i * MIB, (i + 1) * MIB);
+        }
+        assertThat(origin.bodyBytes()).isEqualTo(PIECE + SIZE);
     }
 }

@@ -11,6 +11,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,7 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
@@ -196,6 +198,20 @@ public final class ScriptedOrigin implements AutoCloseable {
         /** Says nothing until the other end gives up. */
         public void stall() throws IOException {
             socket.getInputStream().transferTo(OutputStream.nullOutputStream());
+        }
+
+        /** Says nothing until the other end gives up, which gives true, or until a latch opens. */
+        public boolean isDroppedBefore(CountDownLatch latch) throws IOException {
+            socket.setSoTimeout(20);
+            while (latch.getCount() > 0) {
+                try {
+                    return socket.getInputStream().read() < 0;
+                } catch (SocketTimeoutException stillThere) {
+                    // Look at the latch again.
+                }
+            }
+            socket.setSoTimeout(0);
+            return false;
         }
 
         public void reset() throws IOException {
