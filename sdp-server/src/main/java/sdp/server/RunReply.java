@@ -40,6 +40,20 @@ final class RunReply {
         this.surprised = surprised;
     }
 
+    /** The version, to be signed if it now has every hash. Those who shared a reading that broke off do not hold it all. */
+    Version completed(Version version) {
+        Version whole = shim.versions().completed(version);
+        if (!whole.equals(version)) {
+            long name = version.name().fingerprint();
+            for (ProxyTable.Holder holder : shim.table().holders(name, version.id(), null, ask.at())) {
+                if (shim.versions().partsOf(whole).holdsOnlyStart(holder.proxy())) {
+                    shim.table().reportAbsent(name, holder.proxy());
+                }
+            }
+        }
+        return whole;
+    }
+
     /** For an asker that may have the version. */
     void send(Version version) {
         PieceRun wanted = wanted(version);

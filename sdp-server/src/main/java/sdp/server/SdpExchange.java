@@ -63,7 +63,7 @@ final class SdpExchange {
     private void decide(List<Version> all, int stamp) {
 
         Version selected = Versions.select(all, ask.headers());
-        Version known = selected == null ? null : shim.versions().completed(selected);
+        Version known = selected == null ? null : runs.completed(selected);
         boolean usable = known != null && (goesInRuns(known) || goesWhole(known));
         standby = usable ? known : null;
         if (known != null && usable && isCurrent(known)) {

@@ -61,6 +61,9 @@ public final class Patchwork {
     @GuardedBy("this")
     private int hashedTo;
 
+    @GuardedBy("this")
+    private int brokeOffAt;
+
     /** How the first of the pieces that an asker wants are supplied. */
     public sealed interface Plan {}
 
@@ -109,14 +112,27 @@ public final class Patchwork {
         }
         InetSocketAddress proxy = asker.proxy();
         if (proxy != null) {
-            BitSet held = Objects.requireNonNullElseGet(holders.remove(proxy), BitSet::new);
-            held.set(wanted.first(), (plan instanceof Listed listed ? listed.run() : ((Enclosed) plan).run()).end());
-            holders.put(proxy, held);
-            if (holders.size() > MAX_HOLDERS) {
-                holders.remove(holders.keySet().iterator().next());
-            }
+            give(proxy, wanted.first(), (plan instanceof Listed listed ? listed.run() : ((Enclosed) plan).run()).end());
         }
         return plan;
+    }
+
+    @GuardedBy("this")
+    private void give(InetSocketAddress proxy, int first, int end) {
+        BitSet held = Objects.requireNonNullElseGet(holders.remove(proxy), BitSet::new);
+        held.set(first, end);
+        holders.put(proxy, held);
+        if (holders.size() > MAX_HOLDERS) {
+            holders.remove(holders.keySet().iterator().next());
+        }
+    }
+
+    /** Lists a proxy for the pieces that came before the first reading broke off. Gives false if none did. */
+    public synchronized boolean holdsOnlyStart(InetSocketAddress proxy) {
+        if (brokeOffAt > 0) {
+            give(proxy, 0, brokeOffAt);
+        }
+        return brokeOffAt > 0;
     }
 
     /** The duty to read a run's first pieces from the origin, or null if they can be had otherwise. */
@@ -241,6 +257,7 @@ public final class Patchwork {
                             .mapToObj(index -> requireNonNull(hash(index)))
                             .toList()),
                     all.size());
+            brokeOffAt = start.hashes().count();
             start = new Intake(all, this);
         }
         return start;

@@ -1,6 +1,7 @@
 package sdp.tests.mesh;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
@@ -128,5 +129,19 @@ class AwkwardRangesTest extends RangesScenario {
             assertRange(answers.get(i - 1), i * MIB, (i + 1) * MIB);
         }
         assertThat(origin.bodyBytes()).isEqualTo(PIECE + SIZE);
+    }
+
+    @Test
+    void aDownloadThatIsResumedAtAnotherProxyIsGatheredFromBoth() throws IOException {
+        start(true);
+        firstAnswerStopsAt(2 * MIB, ScriptedOrigin.Call::hangUp);
+        assertThatThrownBy(request(first)::readAll).isInstanceOf(IOException.class);
+        fetch(second, 2 * MIB, SIZE);
+        long crossed = link.traffic().bytes();
+
+        assertFrom("peer", request(proxy(PATIENT)), body);
+
+        assertThat(origin.bodyBytes()).isEqualTo(SIZE);
+        assertThat(link.traffic().bytes() - crossed).isLessThan(SIZE / 100);
     }
 }
