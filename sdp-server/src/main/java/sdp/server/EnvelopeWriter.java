@@ -67,7 +67,8 @@ final class EnvelopeWriter {
         CompletableFuture<Void> sent = flush().thenCompose(ignored ->
                 body == null ? Futures.repeat(this::sendNextHashes) : Streams.forEach(body, this::sendData));
         CompletableFuture<Void> ended = sent.thenCompose(ignored -> ending())
-                .exceptionally(error -> Frame.FAILURE.around(NO_BYTES))
+                // An envelope that just stops has its reader ask for the rest.
+                .exceptionally(error -> version.intake().gaveWay() ? NO_BYTES : Frame.FAILURE.around(NO_BYTES))
                 .thenCompose(ending -> {
                     addHashes();
                     pending.add(ending);

@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import sdp.common.address.Reach;
 import sdp.common.async.Futures;
+import sdp.common.body.LeftBehindException;
 import sdp.common.body.Spool;
 import sdp.common.body.Streams;
 import sdp.common.caching.ByteRange;
@@ -107,7 +108,10 @@ record Filling(Fetcher fetcher, Wanted wanted, Landing landing) {
         return whenOpen(flight);
     }
 
-    /** If the shim went away or stopped hashing, the origin can still send what is missing, though with no seal. */
+    /**
+     * If the shim went away, stopped hashing or gave way to ranges, the readers go on piece by piece. Failing that, the
+     * origin can still send what is missing, though with no seal.
+     */
     private CompletableFuture<Void> resume(Flight flight, PieceHashes hashes) {
         Spool body = flight.body();
         if (body.appended() == hashes.size()) {
@@ -115,6 +119,9 @@ record Filling(Fetcher fetcher, Wanted wanted, Landing landing) {
         }
         if (flight.isAbandoned() || flight.source() == null) {
             return CompletableFuture.failedFuture(new EOFException("the shim's envelope ends early"));
+        }
+        if (flight.canBreakUp() && fetcher.fetchesParts(wanted)) {
+            return flight.breakUp().thenCompose(ended -> CompletableFuture.failedFuture(new LeftBehindException()));
         }
         return fetcher.origin()
                 .resume(

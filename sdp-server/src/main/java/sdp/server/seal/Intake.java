@@ -40,6 +40,7 @@ public final class Intake {
     private volatile @Nullable Running running;
     private volatile boolean originIgnoresConditions;
     private volatile boolean originIgnoresRanges;
+    private volatile boolean gaveWay;
 
     @GuardedBy("this")
     private @Nullable Patchwork parts;
@@ -137,6 +138,20 @@ public final class Intake {
         if (run != null && followers.get() == 0 && !spool().hasReaders() && !spool().isNearlyDone()) {
             run.reply().abort();
         }
+    }
+
+    /** Stops, so that the rest is read in ranges. */
+    void giveWay() {
+        Running run = running;
+        if (run != null) {
+            gaveWay = true;
+            run.reply().abort();
+        }
+    }
+
+    /** Whether it was the shim that stopped it, and so the rest can still be had. */
+    public boolean gaveWay() {
+        return gaveWay;
     }
 
     /** Keeps the reading going until the returned action is run. */

@@ -40,6 +40,9 @@ public final class Patchwork {
     private static final int MAX_HOLDERS = 64;
     private static final int BYTES_PER_HASH = 56;
 
+    /** A reading of the whole body goes on while it would repeat no more than one piece in this many. */
+    private static final int PIECES_PER_REPEAT = 50;
+
     private final int pieceSize;
     private final int count;
     private final Bodies bodies;
@@ -63,6 +66,10 @@ public final class Patchwork {
 
     @GuardedBy("this")
     private int brokeOffAt;
+
+    /** How many pieces were claimed ahead of the first reading. */
+    @GuardedBy("this")
+    private int readAhead;
 
     /** How the first of the pieces that an asker wants are supplied. */
     public sealed interface Plan {}
@@ -263,6 +270,18 @@ public final class Patchwork {
         return start;
     }
 
+    /** Stops a reading of the whole body that would bring too many pieces a second time. */
+    private void noteRead(PieceRun run) {
+        Intake overtaken;
+        synchronized (this) {
+            readAhead += run.first() < start.hashes().count() ? 0 : run.end() - run.first();
+            overtaken = readAhead * PIECES_PER_REPEAT > count ? start : null;
+        }
+        if (overtaken != null) {
+            overtaken.giveWay();
+        }
+    }
+
     /** The duty to read some pieces from the origin. It ends with {@link #settle}, whether or not they came. */
     public final class Claim implements Plan {
         private final CompletableFuture<Void> settled = new CompletableFuture<>();
@@ -293,6 +312,7 @@ public final class Patchwork {
         public void settle() {
             Intake reading = intake;
             if (reading != null) {
+                noteRead(run);
                 // A run is short, and is finished even if its asker leaves.
                 reading.follow();
                 Futures.always(reading.done(), () -> keepHashes(reading.hashes()));

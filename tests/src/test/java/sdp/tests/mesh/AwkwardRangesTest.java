@@ -144,4 +144,20 @@ class AwkwardRangesTest extends RangesScenario {
         assertThat(origin.bodyBytes()).isEqualTo(SIZE);
         assertThat(link.traffic().bytes() - crossed).isLessThan(SIZE / 100);
     }
+
+    @Test
+    void aSlowDownloadTakesWhatAnotherProxyFetchedAheadOfIt() throws IOException {
+        start(true);
+        firstAnswerStopsAt(MIB, ScriptedOrigin.Call::stall);
+        Answer whole = request(first);
+        whole.head();
+        Answer follower = request(proxy(PATIENT));
+        follower.head();
+
+        fetch(second, 5 * MIB, SIZE);
+
+        assertBody(whole, body);
+        assertBody(follower, body);
+        assertThat(origin.bodyBytes()).isEqualTo(SIZE);
+    }
 }
