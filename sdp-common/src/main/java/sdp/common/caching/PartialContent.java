@@ -43,12 +43,16 @@ public record PartialContent(StoredResponse head, ByteRange range, long size) {
         return range.length() == size;
     }
 
-    /** Whether an answer's bytes are those of a known body: both have one strong validator, coding and size. */
+    /**
+     * Whether an answer's bytes are those of a known body: both have one strong validator, coding and size, and the
+     * answer depends on no field that the known one does not. Variants may well share a validator.
+     */
     public static boolean joins(StoredResponse known, long knownSize, StoredResponse answer, long size) {
         String validator = known.strongValidator();
         HttpHeader field = known.etag() != null ? HttpHeader.ETAG : HttpHeader.LAST_MODIFIED;
         return validator != null
                 && size == knownSize
+                && known.vary().containsAll(answer.vary())
                 && validator.equals(answer.headers().get(field))
                 && Objects.equals(known.etag(), answer.etag())
                 && Objects.equals(

@@ -160,4 +160,30 @@ class AwkwardRangesTest extends RangesScenario {
         assertBody(follower, body);
         assertThat(origin.bodyBytes()).isEqualTo(SIZE);
     }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aVariantIsNotJoinedToADefaultThatHasItsValidator(boolean mesh) throws IOException {
+        start(mesh);
+        byte[] french = ScriptedOrigin.randomBytes(SIZE, 2);
+        origin.on("/a", call -> {
+            boolean chosen = call.request.header("Accept-Language") != null;
+            ByteRange part = ByteRange.parse(call.request.header("Range"), SIZE).get(0);
+            call.respond(
+                    206,
+                    Arrays.copyOfRange(chosen ? french : body, (int) part.from(), (int) part.to()),
+                    FRESH,
+                    "ETag: \"1\"",
+                    "Content-Range: " + part.asContentRange(SIZE),
+                    chosen ? "Vary: Accept-Language" : "Accept-Ranges: bytes");
+        });
+        fetch(first, 0, MIB);
+
+        assertThat(request(first, range(4 * MIB, 5 * MIB), "Accept-Language: fr")
+                        .bytes())
+                .isEqualTo(Arrays.copyOfRange(french, 4 * MIB, 5 * MIB));
+
+        fetch(first, 4 * MIB, 5 * MIB);
+        fetch(second, 4 * MIB, 5 * MIB);
+    }
 }
