@@ -279,8 +279,10 @@ public final class Flight implements StoredObject {
         Layout layout = Layout.of(spool.size(), pieceSize, 0, pieces != null);
         ByteBuffer start = Objects.requireNonNullElse(spool.copyFromMemory(), BufferUtil.EMPTY_BUFFER);
         CompletableFuture<?> stored = spool.appended() > start.remaining() && spool.isFiled()
-                ? CompletableFuture.runAsync(
-                        () -> flights.store().open(metadata, layout, draft, candidate()), flights.disk())
+                ? flights.store()
+                        .place(metadata, layout)
+                        .thenAcceptAsync(
+                                placed -> flights.store().open(metadata, placed, draft, candidate()), flights.disk())
                 : flights.store()
                         .open(
                                 metadata,

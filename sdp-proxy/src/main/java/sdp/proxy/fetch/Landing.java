@@ -116,7 +116,7 @@ final class Landing {
         if (!storable
                 || head.status() != HttpStatus.OK_200
                 || held instanceof Flight
-                || held instanceof PartialObject) {
+                || (held instanceof PartialObject partial && !partial.isWhole())) {
             dropHeld();
         } else if (held != null
                 && !(head.hasValidator()

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -14,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import sdp.common.caching.ByteRange;
+import sdp.tests.admin.AdminApi;
 import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
 
@@ -185,5 +187,30 @@ class AwkwardRangesTest extends RangesScenario {
 
         fetch(first, 4 * MIB, 5 * MIB);
         fetch(second, 4 * MIB, 5 * MIB);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aBodyThatCameInRangesStandsInUntilItsReplacementIsWhole(boolean mesh) throws Exception {
+        start(mesh);
+        origin.file("/a", body, FRESH + ", stale-if-error=86400");
+        fetch(first, 0, SIZE);
+        clock.advance(Duration.ofHours(2));
+        origin.on("/a", call -> {
+            call.head(200, FRESH, "ETag: W/\"2\"", "Content-Length: " + SIZE);
+            call.write(new byte[MIB], 0, MIB);
+            call.hangUp();
+        });
+        assertThatThrownBy(request(first)::readAll).isInstanceOf(IOException.class);
+        origin.on("/a", call -> call.respond(503, "down"));
+
+        assertFrom("stale-on-error", request(first), body);
+
+        byte[] newer = origin.file("/a", ScriptedOrigin.randomBytes(SIZE, 2), FRESH);
+        AdminApi admin = new AdminApi(first.adminAddress());
+        assertThat(request(first, range(0, MIB)).bytes()).isEqualTo(Arrays.copyOf(newer, MIB));
+        await().untilAsserted(() -> assertThat(admin.number("/store/diskBytes")).isEqualTo(SIZE + MIB));
+        assertBody(request(first), newer);
+        await().untilAsserted(() -> assertThat(admin.number("/store/diskBytes")).isEqualTo(SIZE));
     }
 }

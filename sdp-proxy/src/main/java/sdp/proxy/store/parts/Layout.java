@@ -15,19 +15,25 @@ import sdp.proxy.store.Metadata;
  * @param pieceSize 0 for an excerpt, to which nothing may be joined
  * @param offset where in the body the anchor's bytes begin
  * @param shared whether a shim vouches for the body, so that peers may have its pieces
+ * @param second whether the anchor has the second of a variant's two names, so as not to replace a superseded one
  */
-public record Layout(long id, long size, int pieceSize, long offset, boolean shared) {
+public record Layout(long id, long size, int pieceSize, long offset, boolean shared, boolean second) {
     /** No request selects such a variant, so a release that knows no parts never serves an anchor. */
     private static final String VARIANT_PREFIX = "parts ";
 
+    private static final String SECOND_PREFIX = VARIANT_PREFIX + "(2) ";
     private static final String FIELD = "SDP-Parts";
 
     public static Layout of(long size, int pieceSize, long offset, boolean shared) {
-        return new Layout(ThreadLocalRandom.current().nextLong(Long.MAX_VALUE), size, pieceSize, offset, shared);
+        return new Layout(ThreadLocalRandom.current().nextLong(Long.MAX_VALUE), size, pieceSize, offset, shared, false);
     }
 
     Layout asExcerpt() {
-        return new Layout(id, size, 0, offset, false);
+        return new Layout(id, size, 0, offset, false, second);
+    }
+
+    Layout named(boolean asSecond) {
+        return new Layout(id, size, pieceSize, offset, shared, asSecond);
     }
 
     int pieceCount() {
@@ -51,7 +57,7 @@ public record Layout(long id, long size, int pieceSize, long offset, boolean sha
         String text = id + " " + size + " " + pieceSize + " " + offset + " " + (shared ? 1 : 0);
         return changed(
                 object,
-                VARIANT_PREFIX + object.variant(),
+                (second ? SECOND_PREFIX : VARIANT_PREFIX) + object.variant(),
                 HttpFields.build(object.response().headers()).put(FIELD, text));
     }
 
@@ -59,13 +65,17 @@ public record Layout(long id, long size, int pieceSize, long offset, boolean sha
         long[] numbers = Stream.of(anchor.response().headers().get(FIELD).split(" "))
                 .mapToLong(Long::parseLong)
                 .toArray();
-        return new Layout(numbers[0], numbers[1], (int) numbers[2], numbers[3], numbers[4] != 0);
+        return new Layout(numbers[0], numbers[1], (int) numbers[2], numbers[3], numbers[4] != 0, isSecond(anchor));
+    }
+
+    private static boolean isSecond(Metadata anchor) {
+        return anchor.variant().startsWith(SECOND_PREFIX);
     }
 
     static Metadata objectOf(Metadata anchor) {
         return changed(
                 anchor,
-                anchor.variant().substring(VARIANT_PREFIX.length()),
+                anchor.variant().substring((isSecond(anchor) ? SECOND_PREFIX : VARIANT_PREFIX).length()),
                 HttpFields.build(anchor.response().headers()).remove(FIELD));
     }
 

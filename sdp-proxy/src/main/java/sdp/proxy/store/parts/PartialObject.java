@@ -95,6 +95,10 @@ public final class PartialObject implements StoredObject, Body {
         return Pieces.range(index, layout.pieceSize(), size());
     }
 
+    public boolean isWhole() {
+        return holds(new ByteRange(0, size()));
+    }
+
     public boolean holds(ByteRange range) {
         return firstGap(range) == range.to();
     }

@@ -74,14 +74,33 @@ public final class PartsStore implements Store {
         return false;
     }
 
-    /** The partial object that has an object's URL and variant, as it is now. */
+    /** The partial object that has an object's URL and variant, as it is now, unless it is superseded. */
     public CompletableFuture<Optional<PartialObject>> findPartial(Metadata object) {
+        return partials(object).thenApply(PartsStore::current);
+    }
+
+    private static Optional<PartialObject> current(List<PartialObject> partials) {
+        return partials.stream().filter(copy -> !copy.metadata().superseded()).findAny();
+    }
+
+    /** The layout with which a new object takes the place of the current one, and leaves a superseded one alone. */
+    public CompletableFuture<Layout> place(Metadata object, Layout layout) {
+        return partials(object).thenApply(all -> place(layout, all));
+    }
+
+    private static Layout place(Layout layout, List<PartialObject> others) {
+        return layout.named(current(others)
+                .map(old -> old.layout().second())
+                .orElseGet(() -> !others.isEmpty() && !others.get(0).layout().second()));
+    }
+
+    private CompletableFuture<List<PartialObject>> partials(Metadata object) {
         return find(ObjectKey.of(object.url()))
                 .thenApply(all -> all.stream()
                         .filter(copy -> copy instanceof PartialObject
                                 && copy.metadata().variant().equals(object.variant()))
                         .map(PartialObject.class::cast)
-                        .findAny());
+                        .toList());
     }
 
     /**
@@ -90,13 +109,14 @@ public final class PartsStore implements Store {
      */
     public CompletableFuture<PartialObject> open(
             Metadata metadata, Layout layout, ByteBuffer bytes, Candidate candidate) {
-        return findPartial(metadata)
-                .thenCompose(old -> {
+        return partials(metadata)
+                .thenCompose(all -> {
+                    Optional<PartialObject> old = current(all);
                     if (old.isPresent() && old.get().joins(metadata.response(), layout.size())) {
                         update(old.get(), metadata);
                     } else {
                         old.ifPresent(this::remove);
-                        records.put(layout.toAnchor(metadata), bytes, candidate);
+                        records.put(place(layout, all).toAnchor(metadata), bytes, candidate);
                     }
                     return findPartial(metadata);
                 })
@@ -105,7 +125,7 @@ public final class PartsStore implements Store {
                         .orElseGet(() -> excerpt(metadata, layout, bytes)));
     }
 
-    /** Makes a partial object of a draft that will get no more bytes. Blocks. */
+    /** Makes a partial object of a draft that will get no more bytes, under a layout from {@link #place}. Blocks. */
     public void open(Metadata metadata, Layout layout, Draft start, Candidate candidate) {
         start.commit(layout.toAnchor(metadata), candidate);
     }
@@ -146,7 +166,7 @@ public final class PartsStore implements Store {
     public void received(Metadata metadata, HttpFields request) {
         records.received(metadata, request);
         if (records.contains(ObjectKey.of(metadata.url()))) {
-            Futures.then(findPartial(metadata), old -> old.ifPresent(this::remove), error -> {});
+            Futures.then(partials(metadata), old -> old.forEach(this::remove), error -> {});
         }
     }
 
