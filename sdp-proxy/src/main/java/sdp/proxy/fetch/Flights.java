@@ -7,6 +7,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Signal;
@@ -42,6 +43,21 @@ public final class Flights {
 
         private Question(Wanted wanted) {
             this.wanted = wanted;
+        }
+
+        /** No answer could agree with two that contradict each other. */
+        private synchronized void cross(StoredResponse answer, boolean askedLater) {
+            Crossing before = crossing;
+            if (before != null && Supersession.contradicts(answer, asWhole(before.answer()))) {
+                outdated = true;
+            }
+            crossing = new Crossing(answer, askedLater || (before != null && before.askedLater()));
+        }
+
+        private static StoredResponse asWhole(StoredResponse answer) {
+            return answer.status() == HttpStatus.PARTIAL_CONTENT_206
+                    ? new StoredResponse(HttpStatus.OK_200, answer.headers(), answer.bornAt())
+                    : answer;
         }
 
         boolean isOutdated() {
@@ -95,9 +111,17 @@ public final class Flights {
     /**
      * Gives false if another answer came while this one was awaited, and the two disagree: one may be from a peer or a
      * shim's memory, so either may be the newer. Where there are no validators to compare, the later request wins.
+     * A flight that the answer contradicts is outdated, whether or not the fetch knew of it.
      */
     boolean answered(Question question, StoredResponse answer) {
         tellOthers(question.wanted, question.askedAtNanos, answer);
+        String variant = answer.variantFor(question.wanted.request());
+        for (Flight flight : of(question.wanted.key())) {
+            if (flight.metadata().variant().equals(variant)
+                    && Supersession.contradicts(answer, flight.metadata().response())) {
+                flight.outdate();
+            }
+        }
         Crossing other = question.crossing;
         if (other != null && other.askedLater() && !answer.hasValidator()) {
             question.outdated = true;
@@ -111,7 +135,7 @@ public final class Flights {
             if (other.askedAtNanos != askedAtNanos
                     && Supersession.speaksOfObject(answer.status())
                     && answer.variantFor(other.wanted.request()).equals(answer.variantFor(wanted.request()))) {
-                other.crossing = new Crossing(answer, askedAtNanos - other.askedAtNanos > 0);
+                other.cross(answer, askedAtNanos - other.askedAtNanos > 0);
             }
         }
     }

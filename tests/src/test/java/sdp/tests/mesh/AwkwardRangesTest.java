@@ -213,4 +213,54 @@ class AwkwardRangesTest extends RangesScenario {
         assertBody(request(first), newer);
         await().untilAsserted(() -> assertThat(admin.number("/store/diskBytes")).isEqualTo(SIZE));
     }
+
+    @Test
+    void anOlderBodyThatIsStillArrivingDoesNotReplaceANewerPart() throws Exception {
+        start(false);
+        byte[] newer = ScriptedOrigin.randomBytes(SIZE, 2);
+        CountDownLatch seen = new CountDownLatch(1);
+        origin.on("/a", call -> {
+            if (origin.requests().size() > 1) {
+                call.file(origin.requests().size() == 2 ? body : newer, FRESH);
+                return;
+            }
+            call.head(200, FRESH, "ETag: " + ScriptedOrigin.etagOf(body), "Content-Length: " + SIZE);
+            call.write(body, 0, MIB);
+            seen.await();
+            call.write(body, MIB, SIZE);
+        });
+        Answer older = request(first);
+        older.head();
+        // The first validation still finds the old version, so the proxy asks again with no copy in hand.
+        assertThat(request(first, range(0, 10), "Cache-Control: no-cache", "If-Match: " + ScriptedOrigin.etagOf(newer))
+                        .bytes())
+                .isEqualTo(Arrays.copyOf(newer, 10));
+        seen.countDown();
+        assertBody(older, body);
+
+        assertBody(request(first), newer);
+    }
+
+    @Test
+    void aLateAnswerThatAgreesWithAnOlderOneDoesNotHideANewerOne() throws Exception {
+        start(false);
+        List<CountDownLatch> turns = List.of(new CountDownLatch(1), new CountDownLatch(1));
+        origin.on("/a", call -> {
+            String turn = call.request.header("X-Turn");
+            if (turn != null) {
+                turns.get(Integer.parseInt(turn)).await();
+            }
+            call.respond(200, turn == null ? "new" : "old", FRESH, turn == null ? "ETag: \"2\"" : "ETag: \"1\"");
+        });
+        Answer kept = request(first, "X-Turn: 1");
+        Answer passed = request(first, "X-Turn: 0", "Cache-Control: no-store");
+        await().until(() -> origin.requests().size() == 2);
+        assertThat(request(first, "Cache-Control: no-store").text()).isEqualTo("new");
+        turns.get(0).countDown();
+        passed.readAll();
+        turns.get(1).countDown();
+        kept.readAll();
+
+        assertThat(request(first).text()).isEqualTo("new");
+    }
 }
