@@ -10,6 +10,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -88,9 +90,9 @@ public final class Hindrances {
         return obstacle != null ? obstacle : ifShareable;
     }
 
-    /** Counts a request that went past the cache for the operator's rule. */
-    public void bypassed(Target url) {
-        count(Obstacle.RULE, url);
+    /** Counts a request that went past the cache for a rule. A gateway has one for a client's own credentials. */
+    public void bypassed(Target url, HttpFields request) {
+        count(request.contains(HttpHeader.AUTHORIZATION) ? Obstacle.AUTHORIZATION : Obstacle.RULE, url);
     }
 
     public void tunnelled(Site site) {

@@ -57,7 +57,7 @@ public final class ClientHandler extends Handler.Abstract.NonBlocking {
         } else if (Relay.needsPassing(request)) {
             client.pass(Forward.BYPASS);
         } else if (!client.route().rules().rule().cache()) {
-            path.fetcher().origin().hindrances().bypassed(client.route().name());
+            path.fetcher().origin().hindrances().bypassed(client.route().name(), request.getHeaders());
             client.pass(Forward.BYPASS);
         } else {
             new Exchange(client).lookUp();

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import sdp.proxy.ProxyDaemon;
+import sdp.tests.admin.AdminApi;
 import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
 
@@ -50,6 +51,8 @@ class TrapsTest extends GatewayScenario {
                 .singleElement()
                 .satisfies(request -> assertThat(request.headers().getFieldNamesCollection())
                         .doesNotContain("Authorization", "X-Api-Key"));
+        assertThat(new AdminApi(proxy.adminAddress()).number("/unshared/authorization"))
+                .isEqualTo(2);
     }
 
     @Test
