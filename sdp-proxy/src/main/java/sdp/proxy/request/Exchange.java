@@ -340,22 +340,28 @@ final class Exchange implements Readying.Exits {
     @Override
     public void lacking(PartialObject partial, ByteRange gap) {
         why = Forward.PARTIAL;
-        if (partial.isExcerpt()) {
-            path.fetcher().runs().avoid(key);
-        }
-        // RFC 9111, section 3.4. Only for a small body, since the answer may prove to be one that cannot be joined.
-        boolean lacksOnlyEnd = gap.from() > 0 && gap.to() == partial.size() && partial.size() <= Pieces.SINGLE_BYTES;
-        if (lacksOnlyEnd
-                && !askedForRest
-                && !client.headers().contains(HttpHeader.RANGE)
-                && path.fetcher().mayAlterRange(wanted())) {
+        ByteRange rest = askedForRest || partial.size() > Pieces.SINGLE_BYTES ? null : restOfSmall(partial, gap);
+        if (rest != null) {
             askedForRest = true;
-            lead(path.lock().alone(key, client.request()), null, new ByteRange(gap.from(), Long.MAX_VALUE).asRequest());
+            lead(path.lock().alone(key, client.request()), null, rest.asRequest());
         } else if (partial.isExcerpt()) {
+            path.fetcher().runs().avoid(key);
             forward(null, partial.metadata().variant(), path.lock().stamp(key));
         } else {
             pass(null);
         }
+    }
+
+    /** What to ask for to make a small body whole. Only for a small one, since the answer may prove not to join. */
+    private @Nullable ByteRange restOfSmall(PartialObject partial, ByteRange gap) {
+        if (client.headers().contains(HttpHeader.RANGE)) {
+            return path.fetcher().fetchesParts(wanted()) ? new ByteRange(0, Pieces.SINGLE_BYTES) : null;
+        }
+        // RFC 9111, section 3.4.
+        boolean lacksOnlyEnd = gap.from() > 0 && gap.to() == partial.size();
+        return lacksOnlyEnd && path.fetcher().mayAlterRange(wanted())
+                ? new ByteRange(gap.from(), Long.MAX_VALUE)
+                : null;
     }
 
     /** The copy went away before any of it was sent. It has usually just moved into the store; else fetch anew. */

@@ -83,7 +83,11 @@ record Selection(Client client, Directives directives) {
             return null;
         }
         return standInAmong(
-                copies.stream().filter(copy -> !(copy instanceof PartialObject)).toList(), status);
+                copies.stream()
+                        .filter(copy -> !(copy instanceof PartialObject partial)
+                                || (partial.metadata().superseded() && !copy.equals(best)))
+                        .toList(),
+                status);
     }
 
     /** RFC 5861, section 4, with a 429 as an error too. By 502 and 504 a gateway says that the origin cannot be reached. */

@@ -13,8 +13,10 @@ import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import sdp.common.caching.ByteRange;
+import sdp.proxy.ProxyDaemon;
 import sdp.tests.admin.AdminApi;
 import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
@@ -190,14 +192,14 @@ class AwkwardRangesTest extends RangesScenario {
     }
 
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aBodyThatCameInRangesStandsInUntilItsReplacementIsWhole(boolean mesh) throws Exception {
+    @CsvSource({"false, W/", "true, W/", "false, ''", "true, ''"})
+    void aBodyThatCameInRangesStandsInUntilItsReplacementIsWhole(boolean mesh, String weakness) throws Exception {
         start(mesh);
         origin.file("/a", body, FRESH + ", stale-if-error=86400");
         fetch(first, 0, SIZE);
         clock.advance(Duration.ofHours(2));
         origin.on("/a", call -> {
-            call.head(200, FRESH, "ETag: W/\"2\"", "Content-Length: " + SIZE);
+            call.head(200, FRESH, "ETag: " + weakness + "\"2\"", "Content-Length: " + SIZE);
             call.write(new byte[MIB], 0, MIB);
             call.hangUp();
         });
@@ -205,6 +207,7 @@ class AwkwardRangesTest extends RangesScenario {
         origin.on("/a", call -> call.respond(503, "down"));
 
         assertFrom("stale-on-error", request(first), body);
+        clock.advance(Duration.ofHours(2));
 
         byte[] newer = origin.file("/a", ScriptedOrigin.randomBytes(SIZE, 2), FRESH);
         AdminApi admin = new AdminApi(first.adminAddress());
@@ -212,6 +215,23 @@ class AwkwardRangesTest extends RangesScenario {
         await().untilAsserted(() -> assertThat(admin.number("/store/diskBytes")).isEqualTo(SIZE + MIB));
         assertBody(request(first), newer);
         await().untilAsserted(() -> assertThat(admin.number("/store/diskBytes")).isEqualTo(SIZE));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aSmallFileThatIsReadFromItsEndIsThenFetchedWhole(boolean mesh) throws IOException {
+        start(mesh);
+        byte[] small = origin.file("/a", Arrays.copyOf(body, 200_000), FRESH);
+        assertThat(request(first, "Range: bytes=-1000").bytes()).isEqualTo(Arrays.copyOfRange(small, 199_000, 200_000));
+
+        for (ProxyDaemon proxy : List.of(first, second)) {
+            assertThat(request(proxy, range(0, 5000)).bytes()).isEqualTo(Arrays.copyOf(small, 5000));
+            assertThat(request(proxy, range(5000, 200_000)).bytes())
+                    .isEqualTo(Arrays.copyOfRange(small, 5000, 200_000));
+            assertBody(request(proxy), small);
+        }
+
+        assertThat(origin.bodyBytes()).isLessThanOrEqualTo(201_000);
     }
 
     @Test
