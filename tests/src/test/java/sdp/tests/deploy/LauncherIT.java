@@ -1,10 +1,12 @@
 package sdp.tests.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -13,6 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import sdp.tests.support.Answer;
 import sdp.tests.support.Child;
 import sdp.tests.support.Cleanup;
 import sdp.tests.support.Daemons;
@@ -62,6 +65,20 @@ class LauncherIT {
         assertThat(check.out())
                 .containsPattern(" NewSize += " + (8 << 20) + " ")
                 .containsPattern(" MaxNewSize += " + (mebibytes << 20) + " ");
+    }
+
+    @Test
+    void aBusyDaemonHasTheFullCollectionThatResizesItsYoungGeneration() throws Exception {
+        Child proxy = proxy(Child.JAR, "-XX:+UseSerialGC -Xmx256m -Xmn2m -Xlog:gc:file=collections");
+
+        await().atMost(Duration.ofMinutes(2)).pollInterval(Duration.ofMillis(1)).until(() -> {
+            for (int i = 0; i < 50; i++) {
+                Answer.get(proxy.address("admin"), "/metrics");
+            }
+            return Files.readString(folder.resolve("collections")).contains("System.gc()");
+        });
+
+        assertThat(Answer.get(proxy.address("admin"), "/healthz").status()).isEqualTo(200);
     }
 
     @Test
