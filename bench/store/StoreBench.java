@@ -68,11 +68,12 @@ public final class StoreBench {
         find("small/0");
         long millis = System.currentTimeMillis()
                 - ManagementFactory.getRuntimeMXBean().getStartTime();
+        long held = store.usage().objects();
         System.gc();
         long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
         System.out.printf(
                 "restart with %,d objects: first hit after %d ms; whole heap %d B an object%n",
-                store.usage().objects(), millis, heap / objects);
+                held, millis, heap / objects);
     }
 
     private void hits() throws InterruptedException {
