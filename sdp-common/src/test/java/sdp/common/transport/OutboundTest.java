@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CancellationException;
@@ -142,6 +143,27 @@ class OutboundTest extends Scenario {
         asked().send("HTTP/1.1 200 OK\nContent-Length: 9\n\n");
         assertThatThrownBy(() -> text(silent)).hasRootCauseInstanceOf(TimeoutException.class);
         assertThat(text(paused)).isEqualTo("kept");
+    }
+
+    @Test
+    void aBodyThatFailsAsItsHeadIsHandledSpoilsNoOtherConnectionsBuffer() throws IOException {
+        CompletableFuture<List<ByteBuffer>> othersInput = send(call("GET")).thenApply(reply -> {
+            // Finding nothing to read gives the connection's buffer back to the pool.
+            assertThat(reply.body().read()).isNull();
+            reply.abort();
+            return Stream.generate(
+                            () -> network.buffers().acquire(64 << 10, true).getByteBuffer())
+                    .limit(8)
+                    .map(buffer -> buffer.limit(5))
+                    .toList();
+        });
+        asked().send("HTTP/1.1 200 OK\nContent-Length: 9\n\n");
+        othersInput.join();
+
+        // Its threads have done with the exchange once they have stopped.
+        network.close();
+
+        assertThat(othersInput.join()).extracting(ByteBuffer::remaining).containsOnly(5);
     }
 
     @Test

@@ -14,6 +14,9 @@ public interface OriginLink {
     /** Called before a request's first byte is written. The link is never idle while its reader has paused. */
     void begin(boolean uploading, BooleanSupplier pausedByReader);
 
+    /** Runs what begins to read a body: at once, or as soon as the head's parser is done with the connection. */
+    void afterParsing(Runnable reader);
+
     /** Says that nothing but an orderly close marks the end of this response's body. */
     void expectBodyUntilClose();
 

@@ -18,6 +18,7 @@ import org.eclipse.jetty.io.ssl.SslClientConnectionFactory;
 import org.eclipse.jetty.io.ssl.SslConnection;
 import org.eclipse.jetty.util.NanoTime;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
+import org.eclipse.jetty.util.thread.SerializedInvoker;
 
 /**
  * An HTTP/1 connection to an origin or peer. It repairs heads before Jetty parses them, never lets a broken connection
@@ -26,6 +27,8 @@ import org.eclipse.jetty.util.ssl.SslContextFactory;
 final class OutboundConnection extends HttpConnectionOverHTTP implements OriginLink {
     private final OutboundEndPoint socket;
     private final HeadFilter heads;
+    private final SerializedInvoker turns = new SerializedInvoker(OutboundConnection.class);
+    private final Runnable receive = super::onFillable;
     private volatile long idleSinceNanos = NanoTime.now();
     private volatile boolean bodyEndsAtClose;
     private volatile BooleanSupplier paused = () -> false;
@@ -60,6 +63,20 @@ final class OutboundConnection extends HttpConnectionOverHTTP implements OriginL
         paused = pausedByReader;
         heads.expectHead();
         socket.awaitAnswer(uploading);
+    }
+
+    @Override
+    public void onFillable() {
+        turns.run(receive);
+    }
+
+    /**
+     * Jetty announces a head from within its parser, and then clears the buffer that it was parsing if the exchange has
+     * failed. A read in between may have given that buffer back to the pool, and so to another connection.
+     */
+    @Override
+    public void afterParsing(Runnable reader) {
+        turns.run(reader);
     }
 
     @Override

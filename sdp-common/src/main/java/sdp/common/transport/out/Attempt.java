@@ -202,17 +202,23 @@ final class Attempt extends RawRequest {
             stop(new Refusal(HttpStatus.BAD_GATEWAY_502, call.target().site() + " sent " + fault));
             return;
         }
-        if (switching && own != null) {
+        if (!switching) {
+            connection().afterParsing(() -> deliver(receive(response, content)));
+            return;
+        }
+        if (own != null) {
             own.disown();
         }
+        // After a 101 the connection is handed over, which must wait until Jetty has finished with it.
+        receive(response, content);
+    }
+
+    private Reply receive(Response response, Source content) {
         Reply head = Reply.received(this, response, content, traffic, connection());
         reply = head;
         client.bodies.join();
         Futures.always(completed, client.bodies::leave);
-        // After a 101 the connection is handed over, which must wait until Jetty has finished with it.
-        if (!switching) {
-            deliver(head);
-        }
+        return head;
     }
 
     private @Nullable String faultOf(Response response) {
