@@ -20,6 +20,9 @@ import sdp.proxy.store.parts.PartialObject;
 public final class Refill {
     private static final int FIRST_RUN_BYTES = 512 << 10;
     private static final int LONGEST_RUN_BYTES = 8 << 20;
+    /** A run goes at the origin's pace, so in a small cache a long one would push out its own pieces unread. */
+    private static final int RUNS_IN_CACHE = 4;
+
     private static final int MAX_TRIES = 3;
 
     private final Fetcher fetcher;
@@ -27,6 +30,7 @@ public final class Refill {
     private final PartialObject object;
     private final ByteRange range;
     private final int end;
+    private final long longestRunBytes;
     private int runLength;
 
     /** The pieces before this one were held or on their way when last looked at. */
@@ -44,7 +48,8 @@ public final class Refill {
         this.object = object;
         this.range = range;
         end = object.indexAt(range.to() - 1) + 1;
-        runLength = range.length() <= LONGEST_RUN_BYTES ? end - object.indexAt(range.from()) : pieces(FIRST_RUN_BYTES);
+        longestRunBytes = Math.min(LONGEST_RUN_BYTES, fetcher.store().maxObjectBytes() / RUNS_IN_CACHE);
+        runLength = range.length() <= longestRunBytes ? end - object.indexAt(range.from()) : pieces(FIRST_RUN_BYTES);
     }
 
     /** The whole body, of which a reader gets one version or a failure. */
@@ -75,7 +80,8 @@ public final class Refill {
     }
 
     private int pieces(int bytes) {
-        return Math.max(1, bytes / object.layout().pieceSize());
+        return (int)
+                Math.max(1, Math.min(bytes, longestRunBytes) / object.layout().pieceSize());
     }
 
     private @Nullable Run order(int first, int last, boolean continuing) {

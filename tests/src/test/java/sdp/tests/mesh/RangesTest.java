@@ -342,6 +342,13 @@ class RangesTest extends RangesScenario {
         fetch(first, 1, SIZE);
 
         assertThat(origin.bodyBytes()).isLessThan(SIZE + 2 * MIB);
+        if (Sizes.parse(cacheSize) > PIECE) {
+            assertThat(origin.requests())
+                    .extracting(asked ->
+                            ByteRange.parse(asked.header("Range"), SIZE).get(0).length())
+                    .as("the runs, which must not push out their own pieces")
+                    .allMatch(length -> length <= Math.max(PIECE, Sizes.parse(cacheSize) / 4));
+        }
         assertThat(new AdminApi(first.adminAddress()).number("/store/diskBytes"))
                 .isLessThanOrEqualTo(Sizes.parse(cacheSize));
     }
