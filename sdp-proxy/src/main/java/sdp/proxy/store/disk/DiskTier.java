@@ -25,6 +25,7 @@ import sdp.proxy.store.folder.DiskHealth;
 import sdp.proxy.store.folder.Leftovers;
 import sdp.proxy.store.folder.ObjectFiles;
 import sdp.proxy.store.folder.ObjectReader;
+import sdp.proxy.store.folder.Slabs;
 import sdp.proxy.store.folder.StoreFolder;
 import sdp.proxy.store.folder.WriteBehind;
 import sdp.proxy.store.format.BlockSums;
@@ -47,6 +48,7 @@ public final class DiskTier implements AutoCloseable {
     final ExecutorService readers = Threads.pool("store-read", READERS, MAX_READS_WAITING);
     private final MemoryTier memory;
     private final StoreFolder folder;
+    private final Slabs slabs;
     final ObjectFiles files;
     final Deleter deleter;
     private final WriteBehind writes;
@@ -56,12 +58,13 @@ public final class DiskTier implements AutoCloseable {
     public DiskTier(Disk disk, Path path, StoreSettings settings) {
         memory = new MemoryTier(settings.memoryBytes());
         folder = StoreFolder.open(disk, path, settings.lodger(), health);
-        files = new ObjectFiles(disk, folder);
+        slabs = new Slabs(disk, folder, health);
+        files = new ObjectFiles(disk, folder, slabs);
         deleter = new Deleter(files, health);
         writes = new WriteBehind(files, deleter, health);
         catalog = new Catalog(settings, memory, writes);
 
-        recovery = new Recovery(new Leftovers(disk, folder, settings.maxVariants(), health), catalog, deleter);
+        recovery = new Recovery(new Leftovers(disk, folder, slabs, settings.maxVariants(), health), catalog, deleter);
         recovery.start();
     }
 
@@ -116,10 +119,6 @@ public final class DiskTier implements AutoCloseable {
         return folder.root();
     }
 
-    public Catalog catalog() {
-        return catalog;
-    }
-
     public Store.Draft draft() {
         return new FileDraft(this);
     }
@@ -134,6 +133,7 @@ public final class DiskTier implements AutoCloseable {
         Threads.finish(readers);
         writes.close();
         deleter.close();
+        slabs.close();
         folder.close();
     }
 
@@ -184,7 +184,7 @@ public final class DiskTier implements AutoCloseable {
 
     private boolean canServe(Resident cached) throws IOException {
         return !(cached.snapshot.body() instanceof FileBody body)
-                || (!memory.canPromote(body.size()) && files.stamp(body.entry()) == body.entry().verifiedStamp);
+                || (!memory.canPromote(body.size()) && body.entry().wasVerifiedAt(files.stamp(body.entry())));
     }
 
     private Metadata latest(Entry entry, Trailer trailer) throws IOException {
@@ -195,12 +195,12 @@ public final class DiskTier implements AutoCloseable {
         // Of a crowd that asks at once, one does the reading.
         synchronized (entry) {
             int stamp = files.stamp(entry);
-            if (stamp != entry.verifiedStamp && sums.length() <= VERIFY_WHOLE_BYTES) {
+            if (!entry.wasVerifiedAt(stamp) && sums.length() <= VERIFY_WHOLE_BYTES) {
                 for (long at = 0; at < sums.length(); at += BlockSums.BLOCK_BYTES) {
                     file.blocks(sums, ReadBuffers.scratch(), at, sums.length());
                 }
             }
-            entry.verifiedStamp = stamp;
+            entry.verifiedAt(stamp);
         }
     }
 }

@@ -23,7 +23,7 @@ import sdp.proxy.store.index.Ledger;
  * limits, and tells the policy of the rest. For a large cache they run in the background, while the store is in use.
  *
  * <p>Nothing may read or change a URL's entries until its folder is listed. Whoever needs a folder sooner lists it, so
- * no request waits for more than that one.
+ * no request waits for more than that one and the slabs' labels.
  */
 public final class Recovery implements AutoCloseable {
     /** How many objects are taken in before the store opens, and later under one hold of the catalog's lock. */
@@ -45,13 +45,13 @@ public final class Recovery implements AutoCloseable {
 
     void start() {
         leftovers.deleteTemporaries();
-        int found = 0;
+        long found = leftovers.inSlabs();
         for (Shard shard : shards) {
-            found += shard.list();
             if (found > BATCH) {
                 background.execute(this::finish);
                 return;
             }
+            found += shard.list();
         }
         finish();
     }

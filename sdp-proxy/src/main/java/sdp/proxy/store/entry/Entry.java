@@ -6,13 +6,14 @@ import sdp.proxy.policy.Candidate;
 import sdp.proxy.store.Metadata;
 
 /**
- * One object in the index. There may be millions, so it is kept to 72 bytes, its key included. Its final fields are its file's name,
+ * One object in the index. There may be millions, so it is kept to 72 bytes, its key included. Its final fields are its file's name or its slot's label,
  * which lets a restart build the index from a listing.
  *
  * <p>Versions of the same URL and variant are equal, so that a policy that remembers past keys knows them again.
  */
 public final class Entry {
-    static final int NEVER_VERIFIED = 0;
+    public static final int NO_SLOT = -1;
+    public static final int MAX_SLOT = Integer.MAX_VALUE - 1;
 
     private final long keyHigh;
     private final long keyLow;
@@ -28,8 +29,8 @@ public final class Entry {
     public volatile @Nullable Entry older;
 
     public volatile @Nullable Resident resident;
-    /** The {@linkplain Disk#stamp stamp} that the file had when it was last known to be sound. */
-    public volatile int verifiedStamp = NEVER_VERIFIED;
+    /** A small object's slot, or a large one's stamp, or neither. No object needs both, and a second field would cost 8 bytes. */
+    private volatile int slotOrStamp = NO_SLOT;
     /** Counts updates, round and round, so that a slow read of the disk cannot undo one. */
     public volatile byte revision;
 
@@ -56,6 +57,28 @@ public final class Entry {
 
     public ObjectKey key() {
         return new ObjectKey(keyHigh, keyLow);
+    }
+
+    /** Where in the shared files it is, or {@link #NO_SLOT}. */
+    public int slot() {
+        return Math.max(NO_SLOT, slotOrStamp);
+    }
+
+    public void setSlot(int slot) {
+        slotOrStamp = slot;
+    }
+
+    /** Notes that its own file was sound when it had this stamp. */
+    public void verifiedAt(int stamp) {
+        slotOrStamp = belowNoSlot(stamp);
+    }
+
+    public boolean wasVerifiedAt(int stamp) {
+        return slotOrStamp == belowNoSlot(stamp);
+    }
+
+    private static int belowNoSlot(int stamp) {
+        return Math.min(stamp | Integer.MIN_VALUE, NO_SLOT - 1);
     }
 
     public boolean hasKey(ObjectKey key) {

@@ -44,6 +44,10 @@ public class Disk {
         }
     }
 
+    protected void truncate(FileChannel file, long size) throws IOException {
+        file.truncate(size);
+    }
+
     protected void move(Path from, Path to) throws IOException {
         Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
     }
@@ -72,10 +76,10 @@ public class Disk {
         return names == null ? List.of() : Arrays.asList(names);
     }
 
-    /** A number that changes when the file does. It is never {@link Entry#NEVER_VERIFIED}. */
+    /** A number that changes when the file does. */
     protected int stamp(Path file) throws IOException {
         BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
-        return (Objects.hash(now.lastModifiedTime().to(TimeUnit.NANOSECONDS), now.size(), now.fileKey()) << 1) | 1;
+        return Objects.hash(now.lastModifiedTime().to(TimeUnit.NANOSECONDS), now.size(), now.fileKey());
     }
 
     private static ByteBuffer nextTransfer(ByteBuffer bytes) {

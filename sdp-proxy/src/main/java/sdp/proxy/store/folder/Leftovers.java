@@ -14,41 +14,49 @@ import sdp.common.wire.ObjectKey;
 import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.format.FileNames;
 
-/** What an earlier run left, found from the names of its files alone. No file is opened until its object is asked for. */
+/** What an earlier run left, found from the names of its files and the labels of its slots. No object is read until it is asked for. */
 public final class Leftovers {
     public static final Comparator<Entry> NEWEST_FIRST = (a, b) -> Long.compare(b.serial, a.serial);
     private static final Pattern TEMPORARY = Pattern.compile("\\d+\\.part");
 
     private final Disk disk;
     private final StoreFolder folder;
+    private final Slabs slabs;
     private final int maxVariants;
     private final DiskHealth health;
 
     /**
-     * The objects in one of the 256 folders.
+     * The objects of one of the 256 shards.
      *
      * @param usable each URL's variants come oldest first
      * @param surplus what must be deleted: replaced versions, extra variants, and revisions that have no object
      */
     public record Listing(List<Entry> usable, List<Entry> surplus, long lastSerial) {}
 
-    public Leftovers(Disk disk, StoreFolder folder, int maxVariants, DiskHealth health) {
+    public Leftovers(Disk disk, StoreFolder folder, Slabs slabs, int maxVariants, DiskHealth health) {
         this.disk = disk;
         this.folder = folder;
+        this.slabs = slabs;
         this.maxVariants = maxVariants;
         this.health = health;
     }
 
     public Listing list(int shard) {
+        List<Entry> entries = new ArrayList<>(slabs.takeLeftovers(shard));
         try {
-            return sift(entries(shard, disk.list(folder.root().resolve(FileNames.shard(shard)))));
+            entries.addAll(entries(shard, disk.list(folder.root().resolve(FileNames.shard(shard)))));
         } catch (IOException e) {
             health.readFailed(e);
-            return new Listing(List.of(), List.of(), 0);
         }
+        return sift(entries);
     }
 
-    /** All of a URL's files are in one folder, so its replaced versions and extra variants are found there. */
+    /** About how many labels the first listing will have to read. */
+    public long inSlabs() {
+        return slabs.leftoverCount();
+    }
+
+    /** All of a URL's objects are in one shard, so its replaced versions and extra variants are found there. */
     private Listing sift(List<Entry> entries) {
         long lastSerial = 0;
         for (Entry entry : entries) {

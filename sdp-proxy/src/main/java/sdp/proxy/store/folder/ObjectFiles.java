@@ -16,19 +16,25 @@ import sdp.proxy.store.Metadata;
 import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.format.BlockSums;
 import sdp.proxy.store.format.FileNames;
+import sdp.proxy.store.format.SlabFormat;
 import sdp.proxy.store.format.Trailer;
 
-/** Creates, opens and deletes the files of objects. A file gets its name only when it is complete, and never changes. */
+/**
+ * Writes, opens and deletes objects: small ones in the {@link Slabs}, and the others in files of their own. Such a file gets
+ * its name only when it is complete, and never changes.
+ */
 public final class ObjectFiles {
     private static final Logger LOG = LoggerFactory.getLogger(ObjectFiles.class);
 
     private final Disk disk;
     private final StoreFolder folder;
+    private final Slabs slabs;
     private final List<Path> shards;
     /** Starts beyond the names of an earlier run, whose files a read-only disk may have kept. */
     private final AtomicLong temporaries = new AtomicLong(System.currentTimeMillis() << 20);
 
-    public ObjectFiles(Disk disk, StoreFolder folder) {
+    public ObjectFiles(Disk disk, StoreFolder folder, Slabs slabs) {
+        this.slabs = slabs;
         this.disk = disk;
         this.folder = folder;
         this.shards = IntStream.range(0, FileNames.SHARDS)
@@ -41,7 +47,8 @@ public final class ObjectFiles {
     }
 
     public ObjectReader open(Entry entry) throws IOException {
-        return new ObjectReader(disk, entry, path(entry));
+        ByteBuffer slot = slabs.read(entry);
+        return slot == null ? new ObjectReader(disk, entry, path(entry)) : new ObjectReader(disk, entry, slot);
     }
 
     public Metadata readRevision(Entry entry) throws IOException {
@@ -54,12 +61,17 @@ public final class ObjectFiles {
         return disk.stamp(path(entry));
     }
 
+    /** Writes an object that has no file of its own yet. One that has a slot gives it up. */
     void write(Entry entry, Metadata metadata, ByteBuffer body) throws IOException {
-        try (Temporary file = createTemporary()) {
-            BlockSums sums = new BlockSums.Builder().add(body).build();
-            file.append(body);
-            file.finish(entry, new Trailer(sums, metadata));
+        Trailer trailer = new Trailer(new BlockSums.Builder().add(body).build(), metadata);
+        if (body.remaining() < SlabFormat.LARGEST_SLOT && slabs.write(entry, body, trailer.encode(entry))) {
+            return;
         }
+        try (Temporary file = createTemporary()) {
+            file.append(body);
+            file.finish(entry, trailer);
+        }
+        slabs.remove(entry);
     }
 
     /** Writes newer metadata beside an object, as a file of the same layout with no body. */
@@ -76,7 +88,7 @@ public final class ObjectFiles {
             folder.requireWritable();
         }
         // In this order a crash between the two cannot bring back superseded metadata.
-        if (entry.onDisk) {
+        if (entry.onDisk && !slabs.remove(entry)) {
             disk.delete(path(entry));
         }
         if (entry.revised) {
@@ -137,7 +149,7 @@ public final class ObjectFiles {
         public void finish(Entry entry, Trailer trailer) throws IOException {
             append(trailer.encode(entry));
             if (trailer.sums().length() > BlockSums.BLOCK_BYTES) {
-                entry.verifiedStamp = disk.stamp(path);
+                entry.verifiedAt(disk.stamp(path));
             }
             rename(entry, path(entry));
             entry.onDisk = true;

@@ -1,5 +1,7 @@
 package sdp.proxy.store.folder;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -10,7 +12,7 @@ import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.format.BlockSums;
 import sdp.proxy.store.format.Trailer;
 
-/** An open object or revision file. Nothing comes out of it unchecked. One thread at a time uses it. */
+/** An open object or revision. Nothing comes out of it unchecked. One thread at a time uses it. */
 public final class ObjectReader implements AutoCloseable {
     /** A file up to this size is read with one call. */
     private static final int SMALL_FILE_BYTES = BlockSums.BLOCK_BYTES + (16 << 10);
@@ -19,7 +21,10 @@ public final class ObjectReader implements AutoCloseable {
 
     private final Disk disk;
     private final Entry entry;
-    private final FileChannel file;
+
+    /** Null for an object from a slot, which has been read whole. */
+    private final @Nullable FileChannel file;
+
     private @Nullable ByteBuffer wholeFile;
 
     ObjectReader(Disk disk, Entry entry, Path path) throws IOException {
@@ -28,11 +33,19 @@ public final class ObjectReader implements AutoCloseable {
         this.file = disk.open(path, StandardOpenOption.READ);
     }
 
+    ObjectReader(Disk disk, Entry entry, ByteBuffer slot) {
+        this.disk = disk;
+        this.entry = entry;
+        file = null;
+        wholeFile = slot;
+    }
+
     public Trailer trailer() throws IOException {
-        long size = file.size();
-        boolean small = size <= SMALL_FILE_BYTES;
-        ByteBuffer tail = readTail(size, small ? (int) size : USUAL_TRAILER_BYTES);
-        wholeFile = small ? tail : null;
+        long size = wholeFile == null ? requireNonNull(file).size() : wholeFile.limit();
+        if (wholeFile == null && size <= SMALL_FILE_BYTES) {
+            wholeFile = readTail(size, (int) size);
+        }
+        ByteBuffer tail = wholeFile == null ? readTail(size, USUAL_TRAILER_BYTES) : wholeFile;
         int length = Trailer.length(tail, size);
         return Trailer.decode(
                 entry, length <= tail.limit() ? tail.slice(tail.limit() - length, length) : readTail(size, length));
@@ -53,7 +66,7 @@ public final class ObjectReader implements AutoCloseable {
     public ByteBuffer blocks(BlockSums sums, ByteBuffer into, long start, long end) throws IOException {
         long stop = Math.min(BlockSums.roundUp(end), sums.length());
         into.clear().limit((int) Math.min(into.capacity(), stop - start));
-        disk.read(file, into, start);
+        disk.read(requireNonNull(file), into, start);
         sums.verify(into.flip(), start);
         return into;
     }
@@ -65,7 +78,7 @@ public final class ObjectReader implements AutoCloseable {
 
     private ByteBuffer readTail(long size, int length) throws IOException {
         ByteBuffer tail = ByteBuffer.allocate(length);
-        disk.read(file, tail, size - length);
+        disk.read(requireNonNull(file), tail, size - length);
         return tail.flip();
     }
 }

@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.base.UserError;
 
 /**
- * The claim on a cache folder. All of the store is in one subfolder whose name gives the format's version, so no damage
- * to a file can hide whose it is.
+ * The claim on a cache folder. The store is in subfolders whose names give the version of the format that brought
+ * them, so no damage to a file can hide whose it is, and an older release refuses what it would only half understand.
  */
 public final class StoreFolder implements AutoCloseable {
-    static final int VERSION = 1;
+    static final int VERSION = 2;
     private static final String PREFIX = "sdp-store-v";
     private static final Pattern ANY_VERSION = Pattern.compile(PREFIX + "(\\d{1,9})");
 
@@ -40,7 +40,7 @@ public final class StoreFolder implements AutoCloseable {
         this.lodger = lodger == null ? null : lodger.toAbsolutePath().normalize();
         this.disk = disk;
         this.folder = folder;
-        this.root = folder.resolve(PREFIX + VERSION);
+        this.root = folder.resolve(PREFIX + 1);
     }
 
     /** Claims a folder. One that cannot be written is opened for reading, and claimed when it can be. */
@@ -57,6 +57,10 @@ public final class StoreFolder implements AutoCloseable {
 
     public Path root() {
         return root;
+    }
+
+    Path slabs() {
+        return folder.resolve(PREFIX + 2);
     }
 
     Path temporaries() {
@@ -149,7 +153,7 @@ public final class StoreFolder implements AutoCloseable {
             Matcher version = ANY_VERSION.matcher(name);
             if (version.matches() && Integer.parseInt(version.group(1)) > VERSION) {
                 throw new UserError("the cache folder " + folder + " has format version " + version.group(1)
-                        + ", and this release reads only " + VERSION + "; use a newer release or another folder");
+                        + ", and this release reads only up to " + VERSION + "; use a newer release or another folder");
             }
         }
         if (!Files.isDirectory(root) && !names.stream().allMatch(this::isExpected)) {
@@ -159,6 +163,7 @@ public final class StoreFolder implements AutoCloseable {
 
     private boolean isExpected(String name) {
         return name.equals("lost+found")
+                || ANY_VERSION.matcher(name).matches()
                 || (lodger != null && lodger.startsWith(folder.resolve(name).normalize()));
     }
 }

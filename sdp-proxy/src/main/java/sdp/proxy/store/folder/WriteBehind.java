@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import sdp.common.async.Threads;
 import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.entry.Resident;
@@ -17,6 +19,9 @@ import sdp.proxy.store.entry.Snapshot;
 public final class WriteBehind implements AutoCloseable {
     private static final int MAX_TASKS = 2048;
     public static final long MAX_BYTES = 32 << 20;
+
+    /** Waking the thread costs more than writing a small object, so it lets a few gather before it goes to sleep. */
+    private static final long GATHERING_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
 
     private final ObjectFiles files;
     private final Deleter deleter;
@@ -56,6 +61,9 @@ public final class WriteBehind implements AutoCloseable {
                 outcome.written(resident, succeeded);
                 waitingBytes.addAndGet(-resident.weight);
             }
+            if (thread.getQueue().isEmpty()) {
+                LockSupport.parkNanos(GATHERING_NANOS);
+            }
         });
     }
 
@@ -82,9 +90,9 @@ public final class WriteBehind implements AutoCloseable {
         return thread.getQueue().size() < tasks && waitingBytes.get() + resident.weight <= bytes;
     }
 
-    /** An object whose first write failed still has its body in memory, so new metadata is another chance for both. */
+    /** An object in a slot is simply written again. So is one whose first write failed, since it is still in memory. */
     private void writeNow(Snapshot object) throws IOException {
-        if (object.entry().onDisk) {
+        if (object.entry().onDisk && object.entry().slot() == Entry.NO_SLOT) {
             files.writeRevision(object.entry(), object.metadata());
         } else {
             files.write(

@@ -39,7 +39,7 @@ public final class TieredStore implements Store {
         this.settings = settings;
         Path folder = settings.folder();
         disk = folder == null ? null : new DiskTier(fileSystem, folder.toAbsolutePath(), settings);
-        catalog = disk == null ? new Catalog(settings, new MemoryTier(settings.memoryBytes()), null) : disk.catalog();
+        catalog = disk == null ? new Catalog(settings, new MemoryTier(settings.memoryBytes()), null) : disk.catalog;
     }
 
     /**

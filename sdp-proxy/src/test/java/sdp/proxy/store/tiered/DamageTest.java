@@ -81,7 +81,7 @@ class DamageTest extends OnDisk {
 
         assertThat(sizes).allSatisfy(size -> assertThat(find(store, "n" + size)).isEmpty());
         assertThat(store.usage().diskBytes()).isZero();
-        awaitFiles(0);
+        awaitRecords(0);
     }
 
     @ParameterizedTest
@@ -115,19 +115,19 @@ class DamageTest extends OnDisk {
 
     @Test
     void aDamagedRevisionIsAMissNotTheOldHead() throws IOException {
-        put(store, "a", bytes(1, 10));
+        put(store, "a", bytes(1, 40_000));
         store.update(only(store, "a"), metadata("a", "", 2));
         restart(100 * MIB, MIB);
         Harm.MIDDLE_BYTE.apply(files(folder).get(1));
 
         assertThat(find(store, "a")).isEmpty();
-        awaitFiles(0);
+        awaitRecords(0);
     }
 
     @Test
     void oneObjectsFileCannotPassForAnothers() throws IOException {
-        put(store, "a", bytes(1, 10));
-        put(store, "b", bytes(2, 10));
+        put(store, "a", bytes(1, 40_000));
+        put(store, "b", bytes(2, 40_000));
         restart(100 * MIB, MIB);
         List<Path> files = files(folder);
         Files.copy(files.get(0), files.get(1), StandardCopyOption.REPLACE_EXISTING);

@@ -47,7 +47,7 @@ class DiskFaultTest extends OnDisk {
         assertHolds(store, metadata("old"), bytes(1, 1000));
         assertThat(store.usage().memoryBytes()).isLessThanOrEqualTo(MIB);
         await().atMost(Duration.ofMinutes(1)).until(() -> store.usage().objects() <= 11);
-        awaitFiles(1);
+        awaitRecords(1);
 
         disk.full = false;
         put(store, "new", bytes(2, 10));
@@ -92,7 +92,7 @@ class DiskFaultTest extends OnDisk {
         assertThat(admitted).isBetween(1L, WriteBehind.MAX_BYTES / MIB);
         assertHolds(store, metadata("n0"), body);
         disk.writesWaitFor.complete(null);
-        awaitFiles(1 + (int) admitted);
+        awaitRecords(1 + (int) admitted);
     }
 
     @Test

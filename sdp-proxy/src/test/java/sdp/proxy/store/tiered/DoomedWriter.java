@@ -28,10 +28,11 @@ import sdp.proxy.store.folder.Disk;
 /** A process that follows a seeded script, stops dead in the middle of a seeded disk operation, and asks to be killed. */
 final class DoomedWriter extends Disk {
     static final String KILL_ME = "kill me";
+    static final String MARKER = "marker";
     static final int NAMES = 6;
     private static final int STEPS_BETWEEN_REPORTS = 3;
 
-    private final Semaphore filesFinished = new Semaphore(0);
+    private final Semaphore markersWritten = new Semaphore(0);
     private final AtomicInteger operationsLeft;
 
     enum Action {
@@ -52,7 +53,7 @@ final class DoomedWriter extends Disk {
     }
 
     private DoomedWriter(long seed) {
-        operationsLeft = new AtomicInteger(new SplittableRandom(seed).nextInt(60, 300));
+        operationsLeft = new AtomicInteger(new SplittableRandom(seed).nextInt(90, 400));
     }
 
     static List<Step> script(long seed) {
@@ -65,7 +66,7 @@ final class DoomedWriter extends Disk {
             Action action = Action.values()[random.nextInt(before == null ? 2 : 3)];
             Step step = action == Action.UPDATE
                     ? new Step(number, action, name, before.bodySeed(), before.size())
-                    : new Step(number, action, name, number, random.nextInt(200 * KIB));
+                    : new Step(number, action, name, number, random.nextInt(random.nextInt(3) == 0 ? 200 * KIB : 100));
             latest.put(name, step);
             steps.add(step);
         }
@@ -87,7 +88,9 @@ final class DoomedWriter extends Disk {
                 case UPDATE -> store.update(store.find(key(step.name())).join().get(0), step.head());
             }
             if ((step.number() + 1) % STEPS_BETWEEN_REPORTS == 0) {
-                disk.filesFinished.acquireUninterruptibly(STEPS_BETWEEN_REPORTS);
+                // Writes are made in order.
+                put(store, MARKER, new byte[40 * KIB]);
+                disk.markersWritten.acquireUninterruptibly();
                 System.out.println(step.number());
             }
         }
@@ -105,7 +108,15 @@ final class DoomedWriter extends Disk {
     protected void move(Path from, Path to) throws IOException {
         maybeStop();
         super.move(from, to);
-        filesFinished.release();
+        if (to.getFileName().toString().startsWith(key(MARKER).toString())) {
+            markersWritten.release();
+        }
+    }
+
+    @Override
+    protected void truncate(FileChannel file, long size) throws IOException {
+        maybeStop();
+        super.truncate(file, size);
     }
 
     @Override

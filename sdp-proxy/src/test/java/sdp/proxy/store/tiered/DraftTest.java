@@ -35,7 +35,7 @@ class DraftTest extends OnDisk {
             assertThat(put(store, "new", bytes(1, 300 * KIB))).isFalse();
         }
         assertThat(store.usage().diskBytes()).isZero();
-        awaitFiles(0);
+        awaitRecords(0);
     }
 
     @Test
@@ -55,7 +55,7 @@ class DraftTest extends OnDisk {
             draft.append(ByteBuffer.wrap(bytes(1, 1000)));
             assertThat(draft.commit(metadata("a"), Candidate.ofSize(1000))).isTrue();
             store.remove(key("a"));
-            awaitFiles(0);
+            awaitRecords(0);
 
             assertThat(readAll(draft, 1000)).isEqualTo(bytes(1, 1000));
             assertThatThrownBy(() -> readAll(draft, 1001)).isInstanceOf(EOFException.class);
@@ -69,7 +69,7 @@ class DraftTest extends OnDisk {
             assertThat(draft.commit(metadata("a"), Candidate.ofSize(2 * MIB))).isFalse();
         }
         assertThat(store.usage().diskBytes()).isZero();
-        awaitFiles(0);
+        awaitRecords(0);
     }
 
     private static byte[] readAll(Store.Draft draft, int length) throws IOException {

@@ -23,6 +23,7 @@ final class FaultyDisk extends Disk {
     volatile boolean unreadable;
     volatile CompletableFuture<Void> writesWaitFor = CompletableFuture.completedFuture(null);
     volatile CompletableFuture<Void> readersWaitFor = CompletableFuture.completedFuture(null);
+    volatile CompletableFuture<Void> readsWaitFor = CompletableFuture.completedFuture(null);
     volatile CompletableFuture<Void> recoveryWaitsFor = CompletableFuture.completedFuture(null);
     final AtomicLong bytesWritten = new AtomicLong();
     final AtomicLong bytesRead = new AtomicLong();
@@ -48,6 +49,9 @@ final class FaultyDisk extends Disk {
 
     @Override
     protected void read(FileChannel file, ByteBuffer into, long position) throws IOException {
+        if (Thread.currentThread().getName().equals("store-read")) {
+            readsWaitFor.join();
+        }
         bytesRead.addAndGet(into.remaining());
         super.read(file, into, position);
     }
@@ -55,12 +59,19 @@ final class FaultyDisk extends Disk {
     @Override
     protected void write(FileChannel file, ByteBuffer bytes) throws IOException {
         writesWaitFor.join();
+        requireWritable(file);
         if (full) {
             super.write(file, bytes.slice(bytes.position(), bytes.remaining() / 2));
             throw new IOException("No space left on device");
         }
         bytesWritten.addAndGet(bytes.remaining());
         super.write(file, bytes);
+    }
+
+    @Override
+    protected void truncate(FileChannel file, long size) throws IOException {
+        requireWritable(file);
+        super.truncate(file, size);
     }
 
     @Override
@@ -91,9 +102,9 @@ final class FaultyDisk extends Disk {
         return super.list(folder);
     }
 
-    private void requireWritable(Path path) throws IOException {
+    private void requireWritable(Object file) throws IOException {
         if (readOnly) {
-            throw new FileSystemException(path.toString(), null, "Read-only file system");
+            throw new FileSystemException(file.toString(), null, "Read-only file system");
         }
     }
 }

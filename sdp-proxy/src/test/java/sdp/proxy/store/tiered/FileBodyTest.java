@@ -56,7 +56,7 @@ class FileBodyTest extends OnDisk {
         InputStream early = Content.Source.asInputStream(body.read(0, BODY.length));
         assertThat((byte) early.read()).isEqualTo(BODY[0]);
         commit(store, metadata("a"), bytes(2, 100));
-        awaitFiles(1);
+        awaitRecords(1);
 
         assertThat(early.readAllBytes()).isEqualTo(Arrays.copyOfRange(BODY, 1, BODY.length));
         assertThatThrownBy(() -> Content.Source.asInputStream(body.read(0, 10)).read())
@@ -71,11 +71,11 @@ class FileBodyTest extends OnDisk {
         Content.Source source = body.read(0, BODY.length);
         store.remove(key("a"));
         put(store, "queued behind the deletion", bytes(2, 10));
-        awaitFiles(2);
+        awaitRecords(2);
         disk.readersWaitFor.complete(null);
 
         assertThat(read(source)).isEqualTo(BODY);
-        awaitFiles(1);
+        awaitRecords(1);
     }
 
     @Test

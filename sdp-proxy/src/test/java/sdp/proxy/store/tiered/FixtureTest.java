@@ -10,13 +10,16 @@ import static sdp.proxy.store.Samples.metadata;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Every release must open the store in {@code store-fixtures/v1}. A new format adds a fixture and keeps this one. */
+/** Every release must open the stores in {@code store-fixtures}. A new format adds a fixture and keeps these. */
 class FixtureTest extends OnDisk {
-    @Test
-    void opensVersion1() throws Exception {
-        Path fixture = Path.of(getClass().getResource("/store-fixtures/v1").toURI());
+    @ParameterizedTest
+    @ValueSource(strings = {"v1", "v2"})
+    void opens(String version) throws Exception {
+        Path fixture =
+                Path.of(getClass().getResource("/store-fixtures/" + version).toURI());
         for (Path file : files(fixture)) {
             Path copy = folder.resolve(fixture.relativize(file));
             Files.createDirectories(copy.getParent());

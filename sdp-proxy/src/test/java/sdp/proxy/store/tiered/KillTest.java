@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class KillTest extends OnDisk {
     @ParameterizedTest
-    @ValueSource(longs = {1, 2, 3, 4, 5, 6})
+    @ValueSource(longs = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10})
     void aRestartHasAllThatWasWrittenAndNothingPartial(long seed) throws Exception {
         int lastWritten = runUntilKilled(seed);
         List<DoomedWriter.Step> script = DoomedWriter.script(seed);
@@ -36,8 +36,9 @@ class KillTest extends OnDisk {
             assertHolds(store, step.head(), step.body());
             store.remove(key(name));
         }
+        store.remove(key(DoomedWriter.MARKER));
         assertThat(store.usage().diskFaults()).isZero();
-        awaitFiles(0);
+        awaitRecords(0);
     }
 
     private int runUntilKilled(long seed) throws IOException, InterruptedException {

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.io.TempDir;
 import sdp.proxy.store.Samples;
@@ -31,19 +32,29 @@ abstract class OnDisk {
         store = new TieredStore(settings, disk);
     }
 
-    /** Waits until the folder holds this many complete files and no others. */
-    void awaitFiles(int count) {
-        await().pollInterval(Duration.ofMillis(5))
-                .atMost(Duration.ofMinutes(1))
-                .untilAsserted(() -> assertThat(Samples.files(folder))
-                        .hasSize(count)
-                        .noneMatch(file -> file.toString().endsWith(".part")));
+    /** Waits until the folder holds this many complete files and slots, and no others. */
+    void awaitRecords(int count) {
+        await().pollInterval(Duration.ofMillis(5)).atMost(Duration.ofMinutes(1)).untilAsserted(() -> {
+            List<Path> files = Samples.files(folder);
+            assertThat(files).noneMatch(file -> file.toString().endsWith(".part"));
+            assertThat(files.stream().mapToLong(OnDisk::recordsIn).sum()).isEqualTo(count);
+        });
+    }
+
+    private static long recordsIn(Path file) {
+        String[] name = file.getFileName().toString().split("\\.", -1);
+        return switch (name[name.length - 1]) {
+            case "slots" -> file.toFile().length() / Integer.parseInt(name[0]);
+            case "labels" -> 0;
+            default -> 1;
+        };
     }
 
     @AfterEach
     void closeAndCountDescriptors() {
         disk.writesWaitFor.complete(null);
         disk.readersWaitFor.complete(null);
+        disk.readsWaitFor.complete(null);
         disk.recoveryWaitsFor.complete(null);
         if (store != null) {
             store.close();

@@ -7,7 +7,6 @@ import static sdp.proxy.store.Samples.MIB;
 import static sdp.proxy.store.Samples.assertHolds;
 import static sdp.proxy.store.Samples.bytes;
 import static sdp.proxy.store.Samples.commit;
-import static sdp.proxy.store.Samples.files;
 import static sdp.proxy.store.Samples.find;
 import static sdp.proxy.store.Samples.key;
 import static sdp.proxy.store.Samples.metadata;
@@ -23,6 +22,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import sdp.proxy.store.Metadata;
 import sdp.proxy.store.Samples;
 import sdp.proxy.store.entry.Entry;
@@ -55,9 +56,11 @@ class RestartTest extends OnDisk {
 
     @Test
     void writesWithoutWaitingToBeClosed() {
-        put(store, "a", bytes(1, 10));
+        put(store, "a", bytes(1, 40_000));
         store.update(only(store, "a"), metadata("a", "", 2));
-        awaitFiles(2);
+        put(store, "b", bytes(1, 10));
+
+        awaitRecords(3);
     }
 
     @Test
@@ -73,9 +76,10 @@ class RestartTest extends OnDisk {
         assertThat(disk.bytesWritten.get()).isLessThan(4 * KIB);
     }
 
-    @Test
-    void whatWasRemovedStaysRemoved() {
-        List.of("a", "b", "c").forEach(name -> put(store, name, bytes(1, 10)));
+    @ParameterizedTest
+    @ValueSource(ints = {10, 40_000})
+    void whatWasRemovedStaysRemoved(int size) {
+        List.of("a", "b", "c").forEach(name -> put(store, name, bytes(1, size)));
         store.update(only(store, "a"), metadata("a", "", 2));
         restart(100 * MIB, 8 * MIB);
         store.remove(key("a"));
@@ -84,7 +88,7 @@ class RestartTest extends OnDisk {
         restart(100 * MIB, 8 * MIB);
 
         assertThat(store.usage().objects()).isEqualTo(1);
-        assertThat(files(folder)).hasSize(1);
+        awaitRecords(1);
     }
 
     @Test
@@ -148,7 +152,7 @@ class RestartTest extends OnDisk {
         assertHolds(store, metadata(late.get(1), "", 2), bytes(2, 10));
         assertHolds(store, metadata(late.get(2), "", 3), bytes(3, 10));
         assertThat(store.contains(key(late.get(3)))).isFalse();
-        awaitFiles(10_003);
+        awaitRecords(10_003);
     }
 
     @Test
@@ -163,7 +167,19 @@ class RestartTest extends OnDisk {
         assertThat(store.usage().diskBytes()).isEqualTo(900_000);
         assertThat(List.of("new", "n9999", "n2000")).allMatch(name -> store.contains(key(name)));
         assertThat(store.contains(key("n1999"))).isFalse();
-        awaitFiles(8001);
+        awaitRecords(8001);
+    }
+
+    @Test
+    void aSmallObjectWithAFileOfItsOwnIsReplacedByOneInASlot() throws IOException {
+        commit(store, metadata("a"), bytes(1, 10));
+        restart(100 * MIB, 8 * MIB);
+
+        put(store, metadata("a", "", 2), bytes(2, 10));
+        restart(100 * MIB, 8 * MIB);
+
+        assertHolds(store, metadata("a", "", 2), bytes(2, 10));
+        awaitRecords(1);
     }
 
     /** Closes the store, and leaves it so many objects of 100 bytes. A start reads only their names. */
@@ -183,11 +199,11 @@ class RestartTest extends OnDisk {
         restart(5500, MIB);
         assertThat(IntStream.range(0, 10).filter(i -> store.contains(key("n" + i))))
                 .containsExactly(5, 6, 7, 8, 9);
-        awaitFiles(5);
+        awaitRecords(5);
 
         restart(Samples.settings(folder, MIB, MIB, 2, 1));
         assertThat(IntStream.range(0, 10).filter(i -> store.contains(key("n" + i))))
                 .containsExactly(8, 9);
-        awaitFiles(2);
+        awaitRecords(2);
     }
 }

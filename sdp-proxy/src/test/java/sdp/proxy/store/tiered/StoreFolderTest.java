@@ -23,10 +23,10 @@ class StoreFolderTest extends OnDisk {
 
     @Test
     void refusesANewerFormatAndLeavesItAlone() throws IOException {
-        Path newer = Files.createDirectory(folder.resolve("sdp-store-v2"));
+        Path newer = Files.createDirectory(folder.resolve("sdp-store-v3"));
 
-        assertRefused(folder, "format version 2");
-        assertThat(folder.toFile().list()).containsExactly("sdp-store-v2");
+        assertRefused(folder, "format version 3");
+        assertThat(folder.toFile().list()).containsExactly("sdp-store-v3");
         assertThat(newer).isEmptyDirectory();
     }
 
@@ -45,15 +45,17 @@ class StoreFolderTest extends OnDisk {
     void takesAFreshMountAndNeverDeletesAStrayFile() throws IOException {
         Files.createDirectory(folder.resolve("lost+found"));
         restart(MIB, MIB);
-        put(store, "a", bytes(1, 10));
+        put(store, "a", bytes(1, 40_000));
+        put(store, "b", bytes(1, 10));
         restart(MIB, MIB);
         Path inShard = Files.writeString(files(folder).get(0).resolveSibling("notes.rev"), "mine");
         Path inTemporaries = Files.writeString(folder.resolve("sdp-store-v1/tmp/notes.part"), "mine");
 
+        Path inSlabs = Files.writeString(folder.resolve("sdp-store-v2/notes.slots"), "mine");
         restart(0, MIB);
         store.close();
 
-        assertThat(files(folder)).containsExactlyInAnyOrder(inShard, inTemporaries);
+        assertThat(files(folder)).containsExactlyInAnyOrder(inShard, inTemporaries, inSlabs);
     }
 
     private void assertRefused(Path path, String cause) {

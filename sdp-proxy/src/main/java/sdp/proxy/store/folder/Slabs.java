@@ -1,0 +1,177 @@
+package sdp.proxy.store.folder;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import sdp.common.async.Threads;
+import sdp.proxy.store.entry.Entry;
+import sdp.proxy.store.format.FileNames;
+import sdp.proxy.store.format.SlabFormat;
+
+/**
+ * Keeps small objects in shared files, since making and opening a file costs more than writing or reading such an object.
+ * Changes take one lock, and reads take none. Holes are closed a moment after they appear, so the files hold no more
+ * than their objects need, and nothing of those that have left.
+ */
+public final class Slabs implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Slabs.class);
+
+    /** In a busy cache, new objects have taken most holes by then. */
+    private static final long TIDY_AFTER_MILLIS = 250;
+
+    private final StoreFolder folder;
+    private final DiskHealth health;
+    private final List<Slab> slabs;
+    private final ExecutorService tidier = Threads.serial("store-tidy");
+
+    @GuardedBy("this")
+    private final ByteBuffer scratch = ByteBuffer.allocateDirect(SlabFormat.LARGEST_SLOT);
+
+    /** What an earlier run left and nobody has taken yet, by shard; empty until it is read. */
+    @GuardedBy("this")
+    private final List<List<Entry>> leftovers = new ArrayList<>();
+
+    @GuardedBy("this")
+    private boolean tidyingIsDue;
+
+    public Slabs(Disk disk, StoreFolder folder, DiskHealth health) {
+        this.folder = folder;
+        this.health = health;
+        slabs = IntStream.range(0, SlabFormat.SLABS)
+                .mapToObj(slab -> new Slab(disk, folder, slab))
+                .toList();
+    }
+
+    /** About how many objects an earlier run left, found without reading anything. */
+    long leftoverCount() {
+        return slabs.stream().mapToLong(Slab::slotsOnDisk).sum();
+    }
+
+    /** Gives a shard's objects of an earlier run, once. The first call reads every label, and comes before any write. */
+    synchronized List<Entry> takeLeftovers(int shard) {
+        if (leftovers.isEmpty()) {
+            List<List<Entry>> byShard = leftovers;
+            IntStream.range(0, FileNames.SHARDS).forEach(each -> byShard.add(new ArrayList<>()));
+            for (Slab slab : slabs) {
+                try {
+                    slab.load(entry -> byShard.get(FileNames.shardOf(entry)).add(entry));
+                } catch (IOException e) {
+                    health.readFailed(e);
+                }
+            }
+            tidySoon();
+        }
+        return leftovers.set(shard, List.of());
+    }
+
+    /** An object's body and trailer, still unchecked, or null if it has no slot. */
+    @Nullable
+    ByteBuffer read(Entry entry) throws IOException {
+        for (int slot = entry.slot(); slot != Entry.NO_SLOT; slot = entry.slot()) {
+            // If the object moves meanwhile, its old slot may be cut off or go to another.
+            try {
+                ByteBuffer bytes = slabs.get(Slab.slabOf(slot)).read(slot);
+                if (entry.slot() == slot) {
+                    return SlabFormat.contents(bytes);
+                }
+            } catch (IOException e) {
+                if (entry.slot() == slot) {
+                    throw e;
+                }
+            }
+        }
+        return null;
+    }
+
+    /** Writes an object, or writes it anew. Gives false, and leaves the buffers unread, if no slot will take it. */
+    synchronized boolean write(Entry entry, ByteBuffer body, ByteBuffer trailer) throws IOException {
+        int size = SlabFormat.slabFor((long) body.remaining() + trailer.remaining());
+        if (size == SlabFormat.SLABS || slabs.get(size).isFull()) {
+            return false;
+        }
+        folder.requireWritable();
+        int before = entry.slot();
+        try {
+            slabs.get(size)
+                    .write(entry, SlabFormat.fill(scratch.clear().limit(SlabFormat.slotBytes(size)), body, trailer));
+            release(entry, before);
+        } finally {
+            tidySoon();
+        }
+        return true;
+    }
+
+    /** Frees an object's slot, and gives whether it had one. */
+    boolean remove(Entry entry) throws IOException {
+        if (entry.slot() == Entry.NO_SLOT) {
+            return false;
+        }
+        synchronized (this) {
+            int before = entry.slot();
+            entry.setSlot(Entry.NO_SLOT);
+            try {
+                release(entry, before);
+            } finally {
+                tidySoon();
+            }
+        }
+        return true;
+    }
+
+    @Override
+    public void close() {
+        tidier.execute(this::tidy);
+        Threads.finish(tidier);
+        slabs.forEach(Slab::close);
+    }
+
+    @GuardedBy("this")
+    private void release(Entry entry, int slot) throws IOException {
+        if (slot != Entry.NO_SLOT) {
+            slabs.get(Slab.slabOf(slot)).release(entry, slot);
+        }
+    }
+
+    @GuardedBy("this")
+    private void tidySoon() {
+        for (int i = 0; !tidyingIsDue && i < slabs.size(); i++) {
+            if (slabs.get(i).hasHoles()) {
+                tidyingIsDue = true;
+                CompletableFuture.delayedExecutor(TIDY_AFTER_MILLIS, TimeUnit.MILLISECONDS, tidier)
+                        .execute(this::tidy);
+            }
+        }
+    }
+
+    /** After a failure, the next change tries again. A disk that is full or read-only has been reported by the last. */
+    private void tidy() {
+        synchronized (this) {
+            tidyingIsDue = false;
+        }
+        for (Slab slab : slabs) {
+            try {
+                while (tidyOnce(slab)) {
+                    Thread.yield(); // The lock is not fair, and writes must not wait for a long tidying.
+                }
+            } catch (IOException e) {
+                LOG.debug("closing the holes in a slab failed", e);
+            }
+        }
+    }
+
+    private synchronized boolean tidyOnce(Slab slab) throws IOException {
+        if (slab.hasHoles()) {
+            slab.tidy(scratch);
+        }
+        return slab.hasHoles();
+    }
+}
