@@ -99,18 +99,26 @@ final class SlabFiles {
         release();
     }
 
-    private synchronized void release() {
+    private synchronized void closeReader() {
         ObjectFiles.closeQuietly(reader);
+        reader = null;
+    }
+
+    private void release() {
+        closeReader();
         ObjectFiles.closeQuietly(slots);
         ObjectFiles.closeQuietly(labels);
-        reader = null;
         slots = null;
         labels = null;
     }
 
     private FileChannel slots() throws IOException {
         if (slots == null) {
+            boolean isNew = !Files.exists(slotsPath);
             slots = openToWrite(slotsPath);
+            if (isNew) {
+                closeReader(); // It may have the file that had this name before.
+            }
         }
         return slots;
     }

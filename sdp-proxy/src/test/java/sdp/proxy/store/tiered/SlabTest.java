@@ -161,6 +161,24 @@ class SlabTest extends OnDisk {
     }
 
     @Test
+    void filesThatAreDeletedWhileOpenAreMadeAgain() throws IOException {
+        fill(3);
+        assertThat(held(3)).hasSize(3);
+        Files.delete(file(".slots"));
+        Files.delete(file(".labels"));
+
+        store.remove(key("n2"));
+        await().until(() -> Files.exists(file(".slots")));
+        put(store, "new", bytes(9, SIZE));
+        await().until(() ->
+                !store.find(key("new")).isDone() || only(store, "new").fromDisk());
+
+        assertHolds(store, metadata("new"), bytes(9, SIZE));
+        reopen();
+        assertHolds(store, metadata("new"), bytes(9, SIZE));
+    }
+
+    @Test
     void aRemovalThatTheDiskRefusesLastsOnceItTakesWritesAgain() {
         fill(3);
         disk.readOnly = true;
