@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -27,6 +28,8 @@ public final class Slabs implements AutoCloseable {
 
     /** In a busy cache, new objects have taken most holes by then. */
     private static final long TIDY_AFTER_MILLIS = 250;
+
+    private static final int TIDYING_STEPS = 128;
 
     private final StoreFolder folder;
     private final DiskHealth health;
@@ -159,8 +162,8 @@ public final class Slabs implements AutoCloseable {
         }
         for (Slab slab : slabs) {
             try {
-                while (tidyOnce(slab)) {
-                    Thread.yield(); // The lock is not fair, and writes must not wait for a long tidying.
+                while (tidySome(slab)) {
+                    LockSupport.parkNanos(100_000); // The lock is not fair, so writes need a gap.
                 }
             } catch (IOException e) {
                 LOG.debug("closing the holes in a slab failed", e);
@@ -168,8 +171,8 @@ public final class Slabs implements AutoCloseable {
         }
     }
 
-    private synchronized boolean tidyOnce(Slab slab) throws IOException {
-        if (slab.hasHoles()) {
+    private synchronized boolean tidySome(Slab slab) throws IOException {
+        for (int step = 0; step < TIDYING_STEPS && slab.hasHoles(); step++) {
             slab.tidy(scratch);
         }
         return slab.hasHoles();
