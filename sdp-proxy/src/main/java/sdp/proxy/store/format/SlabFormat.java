@@ -23,7 +23,7 @@ public final class SlabFormat {
     private SlabFormat() {}
 
     public static int slotBytes(int slab) {
-        return (4 + slab % 4) * 128 << (slab / 4);
+        return (4 + slab % 4) * (128 << (slab / 4));
     }
 
     /** The first slab whose slots hold so many bytes of body and trailer, or {@link #SLABS} if none does. */
