@@ -63,7 +63,7 @@ class LauncherIT {
         check.exitStatus();
 
         assertThat(check.out())
-                .containsPattern(" NewSize += " + (8 << 20) + " ")
+                .containsPattern(" NewSize += " + (6 << 20) + " ")
                 .containsPattern(" MaxNewSize += " + (mebibytes << 20) + " ");
     }
 

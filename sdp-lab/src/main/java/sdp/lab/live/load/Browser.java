@@ -12,6 +12,7 @@ import org.eclipse.jetty.client.HttpProxy;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.util.component.LifeCycle;
+import sdp.common.tls.Tls;
 import sdp.lab.live.site.Page;
 import sdp.lab.live.site.Resource;
 
@@ -25,6 +26,8 @@ final class Browser implements AutoCloseable {
     Browser(URI origin, InetSocketAddress proxy, int connections, Executor executor) {
         this.origin = origin.toString();
         client.setExecutor(executor);
+        // The default sets up TLS at once, which would add its classes to the daemons' archive.
+        client.setSslContextFactory(Tls.client(null));
         client.setFollowRedirects(false);
         client.setMaxConnectionsPerDestination(connections);
         client.setIdleTimeout(LONGEST_SILENCE.toMillis());
