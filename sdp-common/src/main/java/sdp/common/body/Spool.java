@@ -244,9 +244,13 @@ public final class Spool implements Body {
         behind.forEach(reader -> reader.fail(new LeftBehindException()));
     }
 
-    /** A copy of the bytes appended, if all of them are in memory. */
-    public synchronized @Nullable ByteBuffer copyFromMemory() {
-        return window.start() == 0 && window.end() <= MEMORY_BYTES ? Buffers.join(window.from(0)) : null;
+    /** The bytes appended so far, which will not change, if all of them are in memory. */
+    public synchronized @Nullable ByteBuffer bytesInMemory() {
+        if (window.start() > 0 || window.end() > MEMORY_BYTES) {
+            return null;
+        }
+        List<ByteBuffer> parts = window.from(0);
+        return parts.size() == 1 ? parts.get(0) : Buffers.join(parts);
     }
 
     @Override

@@ -110,7 +110,7 @@ class SpoolMemoryTest {
             spool.append(ByteBuffer.wrap(body, at, piece)).join();
         }
         assertThat(budget.used()).isStrictlyBetween(900_000L, 945_000L);
-        assertThat(spool.copyFromMemory()).isEqualTo(ByteBuffer.wrap(body));
+        assertThat(spool.bytesInMemory()).isEqualTo(ByteBuffer.wrap(body));
     }
 
     @Test
@@ -138,7 +138,7 @@ class SpoolMemoryTest {
                 .isSameAs(kept);
         assertThat(spool.read(450_010, Long.MAX_VALUE).read().getByteBuffer().array())
                 .hasSize(64 << 10);
-        assertThat(spool.copyFromMemory()).isEqualTo(ByteBuffer.wrap(body));
+        assertThat(spool.bytesInMemory()).isEqualTo(ByteBuffer.wrap(body));
         assertThat(budget.used()).isStrictlyBetween(900_000L, 945_000L);
     }
 

@@ -228,7 +228,7 @@ public final class Flight implements StoredObject {
 
     private CompletableFuture<Void> store(@Nullable ByteBuffer seal, Consumer<ByteBuffer> withBody) {
         Metadata sealed = metadata.validated(metadata.response(), seal);
-        ByteBuffer inMemory = spool.copyFromMemory();
+        ByteBuffer inMemory = spool.bytesInMemory();
         if (inMemory != null) {
             withBody.accept(inMemory.slice());
         }
@@ -277,7 +277,7 @@ public final class Flight implements StoredObject {
                 ? Pieces.sizeForRanges(spool.size(), Pieces.SINGLE_BYTES)
                 : pieces.hashes().pieceSize();
         Layout layout = Layout.of(spool.size(), pieceSize, 0, pieces != null);
-        ByteBuffer start = Objects.requireNonNullElse(spool.copyFromMemory(), BufferUtil.EMPTY_BUFFER);
+        ByteBuffer start = Objects.requireNonNullElse(spool.bytesInMemory(), BufferUtil.EMPTY_BUFFER);
         CompletableFuture<?> stored = spool.appended() > start.remaining() && spool.isFiled()
                 ? flights.store()
                         .place(metadata, layout)

@@ -36,11 +36,12 @@ public class Disk {
         }
     }
 
-    /** Writes the rest of {@code bytes} at the file's position. */
-    protected void write(FileChannel file, ByteBuffer bytes) throws IOException {
-        while (bytes.hasRemaining()) {
-            int count = file.write(nextTransfer(bytes));
+    /** Writes the rest of {@code bytes}. */
+    protected void write(FileChannel file, ByteBuffer bytes, long position) throws IOException {
+        for (long at = position; bytes.hasRemaining(); ) {
+            int count = file.write(nextTransfer(bytes), at);
             bytes.position(bytes.position() + count);
+            at += count;
         }
     }
 

@@ -125,11 +125,12 @@ public final class ObjectFiles {
         return shard(entry).resolve(FileNames.of(entry) + FileNames.REVISION_SUFFIX);
     }
 
-    /** A file being written. Closing it before it is finished deletes it. */
+    /** A file being written, by one thread at a time. Closing it before it is finished deletes it. */
     public final class Temporary implements AutoCloseable {
         private final Path path;
         private final FileChannel file;
         private volatile boolean renamed;
+        private long length;
 
         private Temporary(Path path) throws IOException {
             this.path = path;
@@ -138,7 +139,9 @@ public final class ObjectFiles {
         }
 
         public void append(ByteBuffer bytes) throws IOException {
-            disk.write(file, bytes);
+            int count = bytes.remaining();
+            disk.write(file, bytes, length);
+            length += count;
         }
 
         public void read(ByteBuffer into, long position) throws IOException {

@@ -68,11 +68,11 @@ final class SlabFiles {
     }
 
     void writeSlot(int number, ByteBuffer bytes) throws IOException {
-        disk.write(slots().position((long) number * slotBytes), bytes);
+        disk.write(slots(), bytes, (long) number * slotBytes);
     }
 
     void writeLabel(int number, ByteBuffer label) throws IOException {
-        disk.write(labels().position((long) number * LABEL_BYTES), label);
+        disk.write(labels(), label, (long) number * LABEL_BYTES);
     }
 
     /** The labels go last, so that a start finds whatever a kill has left. */

@@ -97,11 +97,12 @@ final class DoomedWriter extends Disk {
     }
 
     @Override
-    protected void write(FileChannel file, ByteBuffer bytes) throws IOException {
+    protected void write(FileChannel file, ByteBuffer bytes, long position) throws IOException {
+        int start = bytes.position();
         int end = bytes.limit();
-        super.write(file, bytes.limit(end - bytes.remaining() / 2));
+        super.write(file, bytes.limit(end - bytes.remaining() / 2), position);
         maybeStop();
-        super.write(file, bytes.limit(end));
+        super.write(file, bytes.limit(end), position + bytes.position() - start);
     }
 
     @Override

@@ -57,15 +57,15 @@ final class FaultyDisk extends Disk {
     }
 
     @Override
-    protected void write(FileChannel file, ByteBuffer bytes) throws IOException {
+    protected void write(FileChannel file, ByteBuffer bytes, long position) throws IOException {
         writesWaitFor.join();
         requireWritable(file);
         if (full) {
-            super.write(file, bytes.slice(bytes.position(), bytes.remaining() / 2));
+            super.write(file, bytes.slice(bytes.position(), bytes.remaining() / 2), position);
             throw new IOException("No space left on device");
         }
         bytesWritten.addAndGet(bytes.remaining());
-        super.write(file, bytes);
+        super.write(file, bytes, position);
     }
 
     @Override
