@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -13,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import sdp.proxy.store.format.DamageException;
 
 /** Every way in which the store touches the file system. Tests override these to inject faults. */
@@ -81,6 +83,16 @@ public class Disk {
     protected int stamp(Path file) throws IOException {
         BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
         return Objects.hash(now.lastModifiedTime().to(TimeUnit.NANOSECONDS), now.size(), now.fileKey());
+    }
+
+    /** What tells a file from another that takes its name; null if there is no such file. */
+    protected @Nullable Object identity(Path file) throws IOException {
+        try {
+            return Objects.requireNonNullElse(
+                    Files.readAttributes(file, BasicFileAttributes.class).fileKey(), file);
+        } catch (NoSuchFileException e) {
+            return null;
+        }
     }
 
     private static ByteBuffer nextTransfer(ByteBuffer bytes) {

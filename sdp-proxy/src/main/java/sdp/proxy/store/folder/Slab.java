@@ -4,16 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableSet;
 import java.util.TreeSet;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import sdp.proxy.store.entry.Entry;
-import sdp.proxy.store.format.DamageException;
 import sdp.proxy.store.format.SlabFormat;
 
 /**
@@ -26,13 +25,11 @@ final class Slab {
     private static final int MAX_SLOTS = Entry.MAX_SLOT / SlabFormat.SLABS;
 
     private static final int LABELS_AT_ONCE = 8192;
-    private static final long CHECK_EVERY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     private final int slab;
     private final SlabFiles files;
     private final List<@Nullable Entry> owners = new ArrayList<>();
     private final NavigableSet<Integer> holes = new TreeSet<>();
-    private long checkedAt = System.nanoTime() - CHECK_EVERY_NANOS;
 
     Slab(Disk disk, StoreFolder folder, int slab) {
         this.slab = slab;
@@ -44,7 +41,7 @@ final class Slab {
     }
 
     long slotsOnDisk() {
-        return Math.min(MAX_SLOTS, files.labelCount());
+        return Math.min(MAX_SLOTS, files.slotCount());
     }
 
     /** Reads the labels of an earlier run. Slots whose labels cannot be read are holes. */
@@ -68,7 +65,7 @@ final class Slab {
             while (owners.size() < count) {
                 addHole();
             }
-            if (files.hasSlotsBeyond(count)) {
+            if (files.hasBytesBeyond(count)) {
                 addHole(); // Cutting it off takes them too.
             }
         }
@@ -90,7 +87,9 @@ final class Slab {
 
     /** Gives an entry a slot with these bytes. Any slot that it had is the caller's to {@link #release}. */
     void write(Entry entry, ByteBuffer bytes) throws IOException {
-        startAfreshIfDeleted();
+        if (!files.areOpenForWriting()) {
+            startAfreshIfLost();
+        }
         if (!hasHoles()) {
             addHole();
         }
@@ -126,7 +125,10 @@ final class Slab {
         int slot = last.slot();
         try {
             files.readSlot(end - 1, scratch.clear().limit(files.slotBytes));
-        } catch (DamageException | NoSuchFileException lost) {
+        } catch (IOException e) {
+            if (e instanceof FileSystemException && !(e instanceof NoSuchFileException)) {
+                throw e; // The file could not be opened, which may pass.
+            }
             // Whoever asks for it will find it gone.
             last.setSlot(Entry.NO_SLOT);
             release(last, slot);
@@ -136,20 +138,15 @@ final class Slab {
         release(last, slot);
     }
 
-    void close() {
-        files.close();
+    void startAfreshIfLost() throws IOException {
+        if (!owners.isEmpty() && files.areLost()) {
+            files.abandon();
+            forgetFrom(0);
+        }
     }
 
-    /** Open files outlive their names, and what was written to them would be lost at the next start. */
-    private void startAfreshIfDeleted() throws IOException {
-        long now = System.nanoTime();
-        if (now - checkedAt >= CHECK_EVERY_NANOS) {
-            if (!files.exist()) {
-                files.shrinkTo(0);
-                forgetFrom(0);
-            }
-            checkedAt = now;
-        }
+    void close() {
+        files.close();
     }
 
     private void assign(int number, Entry entry) {

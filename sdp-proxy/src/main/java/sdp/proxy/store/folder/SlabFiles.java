@@ -7,8 +7,13 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import sdp.proxy.store.format.SlabFormat;
 
@@ -19,6 +24,9 @@ final class SlabFiles {
     private final StoreFolder folder;
     private final Path slotsPath;
     private final Path labelsPath;
+    /** Which files had those names when they were first opened. */
+    private final Map<Path, Object> identities = new ConcurrentHashMap<>();
+
     private @Nullable FileChannel slots;
     private @Nullable FileChannel labels;
 
@@ -36,13 +44,15 @@ final class SlabFiles {
         labelsPath = folder.slabs().resolve(SlabFormat.labelsFile(slab));
     }
 
-    /** How many labels there are, blank ones included. */
-    long labelCount() {
-        return labelsPath.toFile().length() / LABEL_BYTES;
+    /** How many slots are whole and have a label, blank ones included. */
+    long slotCount() {
+        return Math.min(
+                labelsPath.toFile().length() / LABEL_BYTES, slotsPath.toFile().length() / slotBytes);
     }
 
-    boolean hasSlotsBeyond(int count) {
-        return slotsPath.toFile().length() > (long) count * slotBytes;
+    boolean hasBytesBeyond(int count) {
+        return slotsPath.toFile().length() > (long) count * slotBytes
+                || labelsPath.toFile().length() > (long) count * LABEL_BYTES;
     }
 
     byte[] readLabels(int first, int count) throws IOException {
@@ -62,7 +72,7 @@ final class SlabFiles {
             throw new IOException("the store is closed");
         }
         if (reader == null) {
-            reader = disk.open(slotsPath, StandardOpenOption.READ);
+            reader = open(slotsPath, StandardOpenOption.READ);
         }
         return reader;
     }
@@ -79,17 +89,39 @@ final class SlabFiles {
     void shrinkTo(int count) throws IOException {
         folder.requireWritable();
         if (count == 0) {
-            release();
             disk.delete(slotsPath);
             disk.delete(labelsPath);
+            release();
+            identities.clear();
         } else {
             disk.truncate(slots(), (long) count * slotBytes);
             disk.truncate(labels(), (long) count * LABEL_BYTES);
         }
     }
 
-    boolean exist() {
-        return Files.exists(slotsPath) && Files.exists(labelsPath);
+    boolean areOpenForWriting() {
+        return slots != null;
+    }
+
+    /** Whether either file has been deleted or replaced. What is written to an open one is then lost at the next start. */
+    boolean areLost() throws IOException {
+        for (Path path : List.of(slotsPath, labelsPath)) {
+            Object identity = disk.identity(path);
+            if (identity == null || !identity.equals(identities.getOrDefault(path, identity))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Gives back the space of lost files, and deletes what has their names, which lacks the latest removals. */
+    void abandon() throws IOException {
+        release();
+        if (Files.exists(slotsPath) || Files.exists(labelsPath)) {
+            folder.repair();
+            shrinkTo(0);
+        }
+        identities.clear();
     }
 
     void close() {
@@ -114,11 +146,7 @@ final class SlabFiles {
 
     private FileChannel slots() throws IOException {
         if (slots == null) {
-            boolean isNew = !Files.exists(slotsPath);
             slots = openToWrite(slotsPath);
-            if (isNew) {
-                closeReader(); // It may have the file that had this name before.
-            }
         }
         return slots;
     }
@@ -133,6 +161,17 @@ final class SlabFiles {
     private FileChannel openToWrite(Path path) throws IOException {
         folder.repair();
         disk.createFolder(folder.slabs());
-        return disk.open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        return open(path, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    }
+
+    private FileChannel open(Path path, OpenOption... options) throws IOException {
+        FileChannel file = disk.open(path, options);
+        try {
+            identities.putIfAbsent(path, Objects.requireNonNullElse(disk.identity(path), file));
+            return file;
+        } catch (IOException e) {
+            ObjectFiles.closeQuietly(file);
+            throw e;
+        }
     }
 }

@@ -5,8 +5,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
@@ -26,15 +27,17 @@ import sdp.proxy.store.format.SlabFormat;
 public final class Slabs implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Slabs.class);
 
-    /** In a busy cache, new objects have taken most holes by then. */
-    private static final long TIDY_AFTER_MILLIS = 250;
+    /** In a busy cache, new objects take most holes meanwhile. */
+    private static final long TIDY_EVERY_MILLIS = 250;
 
     private static final int TIDYING_STEPS = 128;
 
+    private final Disk disk;
     private final StoreFolder folder;
     private final DiskHealth health;
     private final List<Slab> slabs;
-    private final ExecutorService tidier = Threads.serial("store-tidy");
+    private final ScheduledExecutorService tidier =
+            new ScheduledThreadPoolExecutor(1, Threads.named("store-tidy"), new ThreadPoolExecutor.DiscardPolicy());
 
     @GuardedBy("this")
     private final ByteBuffer scratch = ByteBuffer.allocateDirect(SlabFormat.LARGEST_SLOT);
@@ -43,10 +46,11 @@ public final class Slabs implements AutoCloseable {
     @GuardedBy("this")
     private final List<List<Entry>> leftovers = new ArrayList<>();
 
-    @GuardedBy("this")
-    private boolean tidyingIsDue;
+    /** Of the slabs' folder, when their files were last checked. It belongs to the tidier. */
+    private @Nullable Integer checkedStamp;
 
     public Slabs(Disk disk, StoreFolder folder, DiskHealth health) {
+        this.disk = disk;
         this.folder = folder;
         this.health = health;
         slabs = IntStream.range(0, SlabFormat.SLABS)
@@ -71,7 +75,8 @@ public final class Slabs implements AutoCloseable {
                     health.readFailed(e);
                 }
             }
-            tidySoon();
+            var unused = tidier.scheduleWithFixedDelay(
+                    this::tidy, TIDY_EVERY_MILLIS, TIDY_EVERY_MILLIS, TimeUnit.MILLISECONDS);
         }
         return leftovers.set(shard, List.of());
     }
@@ -101,15 +106,13 @@ public final class Slabs implements AutoCloseable {
         if (size == SlabFormat.SLABS || slabs.get(size).isFull()) {
             return false;
         }
+        if (entry.gone) {
+            return true; // Its deletion may have come first, and nothing would free the slot.
+        }
         folder.requireWritable();
         int before = entry.slot();
-        try {
-            slabs.get(size)
-                    .write(entry, SlabFormat.fill(scratch.clear().limit(SlabFormat.slotBytes(size)), body, trailer));
-            release(entry, before);
-        } finally {
-            tidySoon();
-        }
+        slabs.get(size).write(entry, SlabFormat.fill(scratch.clear().limit(SlabFormat.slotBytes(size)), body, trailer));
+        release(entry, before);
         return true;
     }
 
@@ -121,11 +124,7 @@ public final class Slabs implements AutoCloseable {
         synchronized (this) {
             int before = entry.slot();
             entry.setSlot(Entry.NO_SLOT);
-            try {
-                release(entry, before);
-            } finally {
-                tidySoon();
-            }
+            release(entry, before);
         }
         return true;
     }
@@ -144,31 +143,36 @@ public final class Slabs implements AutoCloseable {
         }
     }
 
-    @GuardedBy("this")
-    private void tidySoon() {
-        for (int i = 0; !tidyingIsDue && i < slabs.size(); i++) {
-            if (slabs.get(i).hasHoles()) {
-                tidyingIsDue = true;
-                CompletableFuture.delayedExecutor(TIDY_AFTER_MILLIS, TimeUnit.MILLISECONDS, tidier)
-                        .execute(this::tidy);
-            }
-        }
-    }
-
-    /** After a failure, the next change tries again. A disk that is full or read-only has been reported by the last. */
+    /** What fails is tried again next time, so a removal that the disk refused lasts once it takes writes again. */
     private void tidy() {
-        synchronized (this) {
-            tidyingIsDue = false;
-        }
+        Integer stamp = stampOfFolder();
+        boolean namesChanged = stamp == null || !stamp.equals(checkedStamp);
+        checkedStamp = stamp;
         for (Slab slab : slabs) {
             try {
+                if (namesChanged) {
+                    check(slab);
+                }
                 while (tidySome(slab)) {
                     LockSupport.parkNanos(100_000); // The lock is not fair, so writes need a gap.
                 }
             } catch (IOException e) {
-                LOG.debug("closing the holes in a slab failed", e);
+                checkedStamp = null;
+                LOG.debug("tidying a slab failed", e);
             }
         }
+    }
+
+    private @Nullable Integer stampOfFolder() {
+        try {
+            return disk.stamp(folder.slabs());
+        } catch (IOException e) {
+            return null;
+        }
+    }
+
+    private synchronized void check(Slab slab) throws IOException {
+        slab.startAfreshIfLost();
     }
 
     private synchronized boolean tidySome(Slab slab) throws IOException {

@@ -31,6 +31,9 @@ public final class StoreFolder implements AutoCloseable {
     @GuardedBy("this")
     private @Nullable FileChannel lock;
 
+    @GuardedBy("this")
+    private @Nullable Object lockIdentity;
+
     private volatile boolean writable;
 
     @GuardedBy("this")
@@ -73,13 +76,13 @@ public final class StoreFolder implements AutoCloseable {
         }
     }
 
-    /** Claims the folder again if it was read-only, or was emptied while in use. */
+    /** Claims the folder again if it was read-only, or was emptied or replaced while in use. */
     synchronized void repair() throws IOException {
         if (closed) {
             throw new IOException("the store is closed");
         }
         try {
-            if (writable && Files.exists(lockFile())) {
+            if (writable && lockIdentity != null && lockIdentity.equals(disk.identity(lockFile()))) {
                 disk.createFolder(temporaries());
             } else {
                 claim();
@@ -101,6 +104,7 @@ public final class StoreFolder implements AutoCloseable {
         disk.createFolder(root);
         disk.createFolder(temporaries());
         lock(disk.open(lockFile(), StandardOpenOption.CREATE, StandardOpenOption.WRITE), false);
+        lockIdentity = disk.identity(lockFile());
         writable = true;
     }
 

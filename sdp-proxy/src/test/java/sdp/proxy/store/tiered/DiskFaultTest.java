@@ -23,6 +23,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import sdp.proxy.store.Samples;
+import sdp.proxy.store.Store;
 import sdp.proxy.store.folder.WriteBehind;
 
 class DiskFaultTest extends OnDisk {
@@ -97,15 +99,37 @@ class DiskFaultTest extends OnDisk {
 
     @Test
     void aFolderEmptiedWhileInUseIsSetUpAgain() throws IOException {
-        try (Stream<Path> all = Files.walk(folder)) {
-            for (Path path : all.sorted(Comparator.reverseOrder()).toList()) {
-                Files.delete(path);
-            }
-        }
+        deleteFolder();
         assertThat(find(store, "old")).isEmpty();
         put(store, "new", bytes(2, 10));
 
         restart(100 * MIB, MIB);
         assertHolds(store, metadata("new"), bytes(2, 10));
+    }
+
+    @Test
+    void aFolderThatWasDeletedAndThenClaimedByAnotherStoreIsLeftAlone() throws IOException {
+        deleteFolder();
+        try (Store other = TieredStore.open(Samples.settings(folder, 100 * MIB, MIB))) {
+            put(other, "theirs", bytes(2, 1000));
+            awaitRecords(1);
+
+            put(store, "ours", bytes(3, 1000));
+
+            await().until(() -> store.usage().diskFaults() > 0);
+            store.close();
+        }
+
+        restart(100 * MIB, MIB);
+        assertHolds(store, metadata("theirs"), bytes(2, 1000));
+        assertThat(find(store, "ours")).isEmpty();
+    }
+
+    private void deleteFolder() throws IOException {
+        try (Stream<Path> all = Files.walk(folder)) {
+            for (Path path : all.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(path);
+            }
+        }
     }
 }

@@ -21,12 +21,14 @@ final class FaultyDisk extends Disk {
     volatile boolean full;
     volatile boolean readOnly;
     volatile boolean unreadable;
+    volatile long badSector = -1;
     volatile CompletableFuture<Void> writesWaitFor = CompletableFuture.completedFuture(null);
     volatile CompletableFuture<Void> readersWaitFor = CompletableFuture.completedFuture(null);
     volatile CompletableFuture<Void> readsWaitFor = CompletableFuture.completedFuture(null);
     volatile CompletableFuture<Void> recoveryWaitsFor = CompletableFuture.completedFuture(null);
     final AtomicLong bytesWritten = new AtomicLong();
     final AtomicLong bytesRead = new AtomicLong();
+    final AtomicLong writesRefused = new AtomicLong();
     private final Queue<FileChannel> opened = new ConcurrentLinkedQueue<>();
 
     long openFiles() {
@@ -51,6 +53,9 @@ final class FaultyDisk extends Disk {
     protected void read(FileChannel file, ByteBuffer into, long position) throws IOException {
         if (Thread.currentThread().getName().equals("store-read")) {
             readsWaitFor.join();
+        }
+        if (position == badSector) {
+            throw new IOException("Input/output error");
         }
         bytesRead.addAndGet(into.remaining());
         super.read(file, into, position);
@@ -104,6 +109,7 @@ final class FaultyDisk extends Disk {
 
     private void requireWritable(Object file) throws IOException {
         if (readOnly) {
+            writesRefused.incrementAndGet();
             throw new FileSystemException(file.toString(), null, "Read-only file system");
         }
     }

@@ -1,6 +1,7 @@
 package sdp.proxy.store.tiered;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static sdp.proxy.store.Samples.KIB;
@@ -161,14 +162,13 @@ class SlabTest extends OnDisk {
     }
 
     @Test
-    void filesThatAreDeletedWhileOpenAreMadeAgain() throws IOException {
+    void filesThatAreDeletedWhileOpenGiveBackTheirSpaceAndAreMadeAgain() throws IOException {
         fill(3);
         assertThat(held(3)).hasSize(3);
         Files.delete(file(".slots"));
         Files.delete(file(".labels"));
 
-        store.remove(key("n2"));
-        await().until(() -> Files.exists(file(".slots")));
+        await().until(() -> disk.openFiles() == 1); // The folder's lock.
         put(store, "new", bytes(9, SIZE));
         await().until(() ->
                 !store.find(key("new")).isDone() || only(store, "new").fromDisk());
@@ -183,12 +183,55 @@ class SlabTest extends OnDisk {
         fill(3);
         disk.readOnly = true;
         store.remove(key("n0"));
-        await().until(() -> store.usage().diskFaults() > 0);
+        await().until(() -> disk.writesRefused.get() > 2);
+        assertThat(store.usage().diskFaults()).isEqualTo(1);
 
         disk.readOnly = false;
+
+        awaitRecords(2);
+        reopen();
+        assertThat(held(3)).containsExactly(1, 2);
+    }
+
+    @Test
+    void aRemovalLastsThoughTheOpenFilesWereReplacedByCopies() throws IOException {
+        fill(3);
+        store.remove(key("n2"));
+        awaitRecords(2);
+        for (String suffix : List.of(".slots", ".labels")) {
+            Files.move(Files.copy(file(suffix), folder.resolve("copy")), file(suffix), REPLACE_EXISTING);
+        }
+
+        store.remove(key("n0"));
         reopen();
 
-        assertThat(held(3)).containsExactly(1, 2);
+        assertThat(held(3)).doesNotContain(0);
+    }
+
+    @Test
+    void labelsWithoutSlotsAreCutOffUnread() throws IOException {
+        fill(3);
+        store.close();
+        try (RandomAccessFile file = new RandomAccessFile(file(".labels").toFile(), "rw")) {
+            file.setLength(16 * MIB);
+        }
+        disk.bytesRead.set(0);
+        reopen();
+
+        assertThat(held(3)).containsExactly(0, 1, 2);
+        assertThat(disk.bytesRead).hasValueLessThan(MIB);
+        await().until(() -> Files.size(file(".labels")) == 3 * 48);
+    }
+
+    @Test
+    void aSlotThatCannotBeReadDoesNotKeepOthersFromBeingCutOff() {
+        fill(3);
+        disk.badSector = 2 * 1792;
+
+        store.remove(key("n0"));
+
+        awaitRecords(1);
+        assertThat(held(3)).containsExactly(1);
     }
 
     @Test
