@@ -166,7 +166,7 @@ public final class DiskTier implements AutoCloseable {
             Trailer trailer = file.trailer();
             Metadata metadata = cached == null ? latest(entry, trailer) : cached.snapshot.metadata();
             BlockSums sums = trailer.sums();
-            boolean promoted = memory.takePromotion(sums.length());
+            boolean promoted = memory.takePromotion(entry, sums.length());
             Body body;
             if (promoted || sums.length() <= BlockSums.BLOCK_BYTES) {
                 body = new MemoryBody(file.body(sums));

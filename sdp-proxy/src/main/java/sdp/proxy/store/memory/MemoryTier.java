@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
+import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.entry.Resident;
 import sdp.proxy.store.format.BlockSums;
 
@@ -26,6 +27,7 @@ public final class MemoryTier {
     private final long burst;
     private final Ration arrivals;
     private final Ration promotions;
+    private final Doorkeeper doorkeeper;
     private long used;
 
     public MemoryTier(long capacity) {
@@ -35,6 +37,7 @@ public final class MemoryTier {
         this.burst = Math.max(capacity, 32 * MIB);
         this.arrivals = new Ration(burst, TURNOVER, System::nanoTime);
         this.promotions = new Ration(burst, TURNOVER, System::nanoTime);
+        this.doorkeeper = new Doorkeeper(burst, System::nanoTime);
     }
 
     /** Whether an object on its way to the disk may stay in memory too. */
@@ -48,8 +51,11 @@ public final class MemoryTier {
                 && promotions.has(bodyBytes + Resident.OVERHEAD_BYTES);
     }
 
-    public boolean takePromotion(long bodyBytes) {
-        return canPromote(bodyBytes) && promotions.take(bodyBytes + Resident.OVERHEAD_BYTES);
+    public boolean takePromotion(Entry entry, long bodyBytes) {
+        long bytes = bodyBytes + Resident.OVERHEAD_BYTES;
+        return canPromote(bodyBytes)
+                && (bodyBytes > BlockSums.BLOCK_BYTES || doorkeeper.admits(entry.hashCode(), bytes))
+                && promotions.take(bytes);
     }
 
     /** A large body that is refused here is sent from its file, which costs a slow client only one small buffer. */
