@@ -128,7 +128,7 @@ class DiskFaultTest extends OnDisk {
     private void deleteFolder() throws IOException {
         try (Stream<Path> all = Files.walk(folder)) {
             for (Path path : all.sorted(Comparator.reverseOrder()).toList()) {
-                Files.delete(path);
+                Files.deleteIfExists(path);
             }
         }
     }

@@ -1,7 +1,7 @@
 package sdp.proxy.store.tiered;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static sdp.proxy.store.Samples.KIB;
@@ -166,7 +166,7 @@ class SlabTest extends OnDisk {
         fill(3);
         assertThat(held(3)).hasSize(3);
         Files.delete(file(".slots"));
-        Files.delete(file(".labels"));
+        Files.deleteIfExists(file(".labels"));
 
         await().until(() -> disk.openFiles() == 1); // The folder's lock.
         put(store, "new", bytes(9, SIZE));
@@ -198,9 +198,10 @@ class SlabTest extends OnDisk {
         fill(3);
         store.remove(key("n2"));
         awaitRecords(2);
-        for (String suffix : List.of(".slots", ".labels")) {
-            Files.move(Files.copy(file(suffix), folder.resolve("copy")), file(suffix), REPLACE_EXISTING);
-        }
+        Path slots = Files.copy(file(".slots"), folder.resolve("slots"));
+        Path labels = Files.copy(file(".labels"), folder.resolve("labels"));
+        Files.move(slots, file(".slots"), ATOMIC_MOVE);
+        Files.move(labels, file(".labels"), ATOMIC_MOVE);
 
         store.remove(key("n0"));
         reopen();
