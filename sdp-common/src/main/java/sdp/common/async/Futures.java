@@ -42,7 +42,8 @@ public final class Futures {
         future.whenComplete((value, error) -> logged(action));
     }
 
-    private static void logged(Runnable action) {
+    /** Runs an action whose failure would otherwise be lost in a future. */
+    public static void logged(Runnable action) {
         try {
             action.run();
         } catch (RuntimeException | Error e) {

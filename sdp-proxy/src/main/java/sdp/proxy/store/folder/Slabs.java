@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import sdp.common.async.Futures;
 import sdp.common.async.Threads;
 import sdp.proxy.store.entry.Entry;
 import sdp.proxy.store.format.FileNames;
@@ -75,8 +76,7 @@ public final class Slabs implements AutoCloseable {
                     health.readFailed(e);
                 }
             }
-            var unused = tidier.scheduleWithFixedDelay(
-                    this::tidy, TIDY_EVERY_MILLIS, TIDY_EVERY_MILLIS, TimeUnit.MILLISECONDS);
+            startTidying();
         }
         return leftovers.set(shard, List.of());
     }
@@ -141,6 +141,12 @@ public final class Slabs implements AutoCloseable {
         if (slot != Entry.NO_SLOT) {
             slabs.get(Slab.slabOf(slot)).release(entry, slot);
         }
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // It logs its failures, and ends with the tidier.
+    private void startTidying() {
+        tidier.scheduleWithFixedDelay(
+                () -> Futures.logged(this::tidy), TIDY_EVERY_MILLIS, TIDY_EVERY_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** What fails is tried again next time, so a removal that the disk refused lasts once it takes writes again. */
