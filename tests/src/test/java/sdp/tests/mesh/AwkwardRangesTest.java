@@ -111,12 +111,15 @@ class AwkwardRangesTest extends RangesScenario {
         start(false);
         fetch(first, 0, 10);
         CountDownLatch asked = new CountDownLatch(3);
+        CountDownLatch dropped = new CountDownLatch(2);
         CountDownLatch settled = new CountDownLatch(1);
         origin.on("/a", call -> {
             asked.countDown();
             asked.await();
             call.head(200, FRESH, "ETag: " + ScriptedOrigin.etagOf(body), "Content-Length: " + SIZE);
-            if (!call.isDroppedBefore(settled)) {
+            if (call.isDroppedBefore(settled)) {
+                dropped.countDown();
+            } else {
                 call.write(body, 0, SIZE);
             }
         });
@@ -126,7 +129,7 @@ class AwkwardRangesTest extends RangesScenario {
         }
         asked.await();
 
-        await().until(() -> origin.openConnections() == 1);
+        await().until(() -> dropped.getCount() == 0);
         settled.countDown();
 
         for (int i = 1; i <= 3; i++) {
