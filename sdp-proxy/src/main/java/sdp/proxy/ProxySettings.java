@@ -176,7 +176,7 @@ public final class ProxySettings implements DaemonSettings {
         CachingRules usual = rulesUnder(PathRule.DEFAULT);
         return url -> {
             PathRule rule = urlRules.forUrl(url);
-            return rule.equals(PathRule.DEFAULT) ? usual : rulesUnder(rule);
+            return rule.isDefault() ? usual : rulesUnder(rule);
         };
     }
 

@@ -11,6 +11,7 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
+import sdp.common.base.Lists;
 import sdp.common.caching.Preconditions;
 import sdp.common.gateway.front.Savings;
 import sdp.common.transport.relay.Relay;
@@ -135,9 +136,8 @@ final class SdpReply {
     }
 
     private List<ProxyTable.Holder> reachable(List<ProxyTable.Holder> holders) {
-        return holders.stream()
-                .filter(holder -> Culling.isReachable(holder.proxy().getAddress(), ask.from()))
-                .toList();
+        return Lists.filter(
+                holders, holder -> Culling.isReachable(holder.proxy().getAddress(), ask.from()));
     }
 
     /** Validators decide only where digests cannot: the asker gave none, or the body is still being read. */

@@ -9,7 +9,14 @@ import java.util.function.BooleanSupplier;
 public final class Signal {
     private final Set<Waiter> waiting = ConcurrentHashMap.newKeySet();
 
-    private record Waiter(CompletableFuture<Void> met, BooleanSupplier condition) {
+    private static final class Waiter {
+        final CompletableFuture<Void> met = new CompletableFuture<>();
+        private final BooleanSupplier condition;
+
+        Waiter(BooleanSupplier condition) {
+            this.condition = condition;
+        }
+
         void check() {
             if (condition.getAsBoolean()) {
                 met.complete(null);
@@ -22,11 +29,11 @@ public final class Signal {
         if (condition.getAsBoolean()) {
             return Futures.done();
         }
-        Waiter waiter = new Waiter(new CompletableFuture<>(), condition);
+        Waiter waiter = new Waiter(condition);
         waiting.add(waiter);
-        Futures.always(waiter.met(), () -> waiting.remove(waiter));
+        Futures.always(waiter.met, () -> waiting.remove(waiter));
         waiter.check();
-        return waiter.met();
+        return waiter.met;
     }
 
     /** Call after each change, with no lock held: waiters carry on in this thread. */

@@ -20,10 +20,11 @@ public final class Heap {
 
     /** Refuses a setting whose table, once full, would leave the collector no room. */
     public static void requireFor(String setting, double tableBytes) {
-        UserError.unless(
-                tableBytes <= BYTES / 1.5,
-                "%s needs %s, over two thirds of the Java heap of %s: lower it, or raise -Xmx (JAVA_OPTS for ./sdp)"
-                        .formatted(setting, Sizes.format((long) tableBytes), Sizes.format(BYTES)));
+        if (tableBytes > BYTES / 1.5) {
+            throw new UserError(
+                    "%s needs %s, over two thirds of the Java heap of %s: lower it, or raise -Xmx (JAVA_OPTS for ./sdp)"
+                            .formatted(setting, Sizes.format((long) tableBytes), Sizes.format(BYTES)));
+        }
     }
 
     public static void require(String flag, long bytes) {

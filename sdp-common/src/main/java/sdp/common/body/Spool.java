@@ -419,6 +419,10 @@ public final class Spool implements Body {
 
     @GuardedBy("this")
     private long slowest() {
-        return readers.stream().mapToLong(SpoolReader::position).min().orElse(Long.MAX_VALUE);
+        long slowest = Long.MAX_VALUE;
+        for (SpoolReader reader : readers) {
+            slowest = Math.min(slowest, reader.position());
+        }
+        return slowest;
     }
 }

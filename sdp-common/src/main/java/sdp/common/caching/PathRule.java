@@ -22,6 +22,15 @@ public record PathRule(
         List<String> ignoredParameters) {
     public static final PathRule DEFAULT = new PathRule(null, null, true, true, false, List.of());
 
+    public boolean isDefault() {
+        return defaultLifetime == null
+                && maxLifetime == null
+                && cache
+                && share
+                && !isPublic
+                && ignoredParameters.isEmpty();
+    }
+
     public PathRule unshared() {
         return new PathRule(defaultLifetime, maxLifetime, cache, false, isPublic, ignoredParameters);
     }

@@ -1,5 +1,6 @@
 package sdp.common.caching;
 
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -91,10 +92,10 @@ public final class StoredResponse {
     public List<HttpField> encodedHeaders() {
         List<HttpField> fields = encoded;
         if (fields == null) {
-            fields = headers.stream()
-                    .<HttpField>map(
-                            field -> new PreEncodedHttpField(field.getHeader(), field.getName(), field.getValue()))
-                    .toList();
+            fields = new ArrayList<>(headers.size());
+            for (HttpField field : headers) {
+                fields.add(new PreEncodedHttpField(field.getHeader(), field.getName(), field.getValue()));
+            }
             encoded = fields;
         }
         return fields;

@@ -1,6 +1,5 @@
 package sdp.common.collapse;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -12,7 +11,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.http.Audience;
 import sdp.common.http.Refusals;
 import sdp.common.wire.ObjectKey;
@@ -32,12 +31,22 @@ public final class FetchLock<V> {
 
     private final Map<Name, Turn> leaders = new ConcurrentHashMap<>();
     private final AtomicIntegerArray releases = new AtomicIntegerArray(STRIPES);
-    private final Cache<ObjectKey, Boolean> unshared =
-            Caches.of(20_000).expireAfterWrite(Duration.ofMinutes(1)).build();
+    private final Recent<ObjectKey, Boolean> unshared = new Recent<>(20_000, Duration.ofMinutes(1));
     private final Scheduler scheduler;
     private final Duration patience;
 
-    private record Name(ObjectKey key, String variant) {}
+    private record Name(ObjectKey key, String variant) {
+        // A record's own equals and hashCode go through method handles, which are slow until C2 has compiled them.
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Name name && key.equals(name.key) && variant.equals(name.variant);
+        }
+
+        @Override
+        public int hashCode() {
+            return 31 * key.hashCode() + variant.hashCode();
+        }
+    }
 
     /**
      * How the fetch that was waited for ended. With neither part, the cache has changed and is worth another look.
@@ -66,7 +75,7 @@ public final class FetchLock<V> {
             Consumer<Turn> lead,
             Consumer<Word<V>> follow,
             Consumer<Throwable> fail) {
-        Turn own = unshared.getIfPresent(key) != null ? new Turn(new Name(key, "")) : tryLead(key, variant, stamp);
+        Turn own = unshared.get(key) != null ? new Turn(new Name(key, "")) : tryLead(key, variant, stamp);
         Turn leader = leaders.get(new Name(key, variant));
         CompletableFuture<Optional<Word<V>>> wait;
         if (own != null) {
@@ -135,7 +144,7 @@ public final class FetchLock<V> {
         }
 
         public void shared(V response) {
-            unshared.invalidate(name.key());
+            unshared.remove(name.key());
             release().complete(Optional.of(new Word<>(response, 0)));
         }
 

@@ -5,19 +5,19 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * The parsing steps of RFC 9651, section 4.2, for one dictionary. Invalid input is an IllegalArgumentException. Jetty
  * has none.
  */
 final class DictionaryParser {
-    private static final Pattern KEY = Pattern.compile("[a-z*][a-z0-9_.*-]*+");
-    private static final Pattern NUMBER = Pattern.compile("-?(?:\\d{1,12}\\.\\d{1,3}|\\d{1,15})");
-    private static final Pattern TOKEN = Pattern.compile("[A-Za-z*][!#$%&'*+.^_`|~0-9A-Za-z:/-]*+");
-    private static final Pattern BASE64 = Pattern.compile("[A-Za-z0-9+/=]*+:");
-    private static final Pattern BIT = Pattern.compile("[01]");
+    private static final String DIGITS = "0123456789";
+    private static final String LOWER = "abcdefghijklmnopqrstuvwxyz";
+    private static final String LETTERS = LOWER + "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    private static final String KEY_START = LOWER + "*";
+    private static final String KEY = KEY_START + DIGITS + "_.-";
+    private static final String TOKEN_START = LETTERS + "*";
+    private static final String TOKEN = TOKEN_START + DIGITS + "!#$%&'+.^_`|~:/-";
 
     private final String text;
     private int at;
@@ -30,7 +30,7 @@ final class DictionaryParser {
         Map<String, Object> members = new LinkedHashMap<>();
         skip(" ");
         while (at < text.length()) {
-            String key = match(KEY);
+            String key = word(KEY_START, KEY);
             members.put(key, take('=') ? itemOrList() : true);
             parameters();
             skip(" \t");
@@ -59,7 +59,7 @@ final class DictionaryParser {
     private void parameters() {
         while (take(';')) {
             skip(" ");
-            match(KEY);
+            word(KEY_START, KEY);
             if (take('=')) {
                 item();
             }
@@ -75,16 +75,17 @@ final class DictionaryParser {
             return string();
         }
         if (take(':')) {
-            return Base64.getDecoder().decode(match(BASE64).replace(":", ""));
+            return bytes();
         }
         if (take('?')) {
-            return match(BIT).equals("1");
+            boolean bit = take('1');
+            require(bit || take('0'));
+            return bit;
         }
         if (take('@') || text.charAt(at) == '-' || Character.isDigit(text.charAt(at))) {
-            String number = match(NUMBER);
-            return number.contains(".") ? (Object) Double.valueOf(number) : (Object) Long.valueOf(number);
+            return number();
         }
-        return match(TOKEN);
+        return word(TOKEN_START, TOKEN);
     }
 
     private String string() {
@@ -99,11 +100,32 @@ final class DictionaryParser {
         return value.toString();
     }
 
-    private String match(Pattern pattern) {
-        Matcher matcher = pattern.matcher(text).region(at, text.length());
-        require(matcher.lookingAt());
-        at = matcher.end();
-        return matcher.group();
+    /** The decoder refuses any character that is not of its alphabet. */
+    private byte[] bytes() {
+        int start = at;
+        at = text.indexOf(':', start) + 1;
+        require(at > 0);
+        return Base64.getDecoder().decode(text.substring(start, at - 1));
+    }
+
+    private Object number() {
+        int start = at;
+        take('-');
+        int whole = skip(DIGITS);
+        if (!take('.')) {
+            require(whole >= 1 && whole <= 15);
+            return Long.parseLong(text, start, at, 10);
+        }
+        int fraction = skip(DIGITS);
+        require(whole >= 1 && whole <= 12 && fraction >= 1 && fraction <= 3);
+        return Double.valueOf(text.substring(start, at));
+    }
+
+    private String word(String first, String others) {
+        int start = at;
+        require(skip(first) > 0);
+        skip(others);
+        return text.substring(start, at);
     }
 
     private boolean take(char c) {
@@ -112,10 +134,13 @@ final class DictionaryParser {
         return next;
     }
 
-    private void skip(String characters) {
+    /** Gives how many it passed. */
+    private int skip(String characters) {
+        int start = at;
         while (at < text.length() && characters.indexOf(text.charAt(at)) >= 0) {
             at++;
         }
+        return at - start;
     }
 
     private void require(boolean valid) {

@@ -49,6 +49,7 @@ public final class Forwarding {
     public boolean isLoop(Request request) {
         for (HttpField field : request.getHeaders()) {
             if (field.getHeader() == HttpHeader.VIA
+                    && field.getValue().contains(pseudonym)
                     && Arrays.asList(field.getValue().split("[,\\s]+")).contains(pseudonym)) {
                 return true;
             }

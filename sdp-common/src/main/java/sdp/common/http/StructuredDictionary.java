@@ -1,12 +1,11 @@
 package sdp.common.http;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import java.nio.ByteBuffer;
 import java.util.Base64;
 import java.util.Map;
-import java.util.StringJoiner;
+import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,11 +15,17 @@ import org.jspecify.annotations.Nullable;
 public record StructuredDictionary(Map<String, Object> members) {
     /** The named field, or null when it is absent, empty or invalid. */
     public static @Nullable StructuredDictionary of(HttpFields headers, String name) {
-        if (!headers.contains(name)) {
+        String lines = null;
+        for (HttpField field : headers) {
+            if (field.is(name)) {
+                lines = lines == null ? field.getValue() : lines + ", " + field.getValue();
+            }
+        }
+        if (lines == null) {
             return null;
         }
         try {
-            Map<String, Object> members = new DictionaryParser(String.join(", ", headers.getValuesList(name))).parse();
+            Map<String, Object> members = new DictionaryParser(lines).parse();
             return members.isEmpty() ? null : new StructuredDictionary(members);
         } catch (IllegalArgumentException e) {
             return null;
@@ -41,7 +46,7 @@ public record StructuredDictionary(Map<String, Object> members) {
 
     /** Writes a dictionary, leaving out members that are empty. */
     public static final class Builder {
-        private final StringJoiner field = new StringJoiner(", ");
+        private final StringBuilder field = new StringBuilder();
 
         public Builder number(String key, long value, long omitted) {
             return value == omitted ? this : add(key, Long.toString(value));
@@ -53,12 +58,12 @@ public record StructuredDictionary(Map<String, Object> members) {
 
         public Builder bytes(String key, ByteBuffer value) {
             return value.hasRemaining()
-                    ? add(key, ":" + US_ASCII.decode(Base64.getEncoder().encode(value.slice())) + ":")
+                    ? add(key, ":" + Base64.getEncoder().encodeToString(BufferUtil.toArray(value.slice())) + ":")
                     : this;
         }
 
         private Builder add(String key, String item) {
-            field.add(key + "=" + item);
+            field.append(field.isEmpty() ? "" : ", ").append(key).append('=').append(item);
             return this;
         }
 

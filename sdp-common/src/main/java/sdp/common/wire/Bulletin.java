@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.function.Predicate;
 import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
+import sdp.common.base.Lists;
 
 /**
  * A shim's news of one site, for one asker: the payload of a {@link Frame#GOSSIP}. Objects are named by gossip ids.
@@ -36,17 +37,16 @@ public record Bulletin(Cursor cursor, @Nullable InetAddress asker, List<Long> wi
 
     /** What counts against a budget. */
     public int bytes() {
-        return withdrawn.size() * GossipIds.BYTES
-                + items.stream().mapToInt(Item::bytes).sum();
+        int bytes = withdrawn.size() * GossipIds.BYTES;
+        for (Item item : items) {
+            bytes += item.bytes();
+        }
+        return bytes;
     }
 
     /** The same without the proxies whose addresses fail a test. */
     public Bulletin only(Predicate<InetSocketAddress> test) {
-        return new Bulletin(
-                cursor,
-                asker,
-                withdrawn,
-                items.stream().filter(item -> test.test(item.keeper.address())).toList());
+        return new Bulletin(cursor, asker, withdrawn, Lists.filter(items, item -> test.test(item.keeper.address())));
     }
 
     public ByteBuffer encode() {

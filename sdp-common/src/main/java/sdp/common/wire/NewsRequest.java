@@ -3,6 +3,8 @@ package sdp.common.wire;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import sdp.common.base.Lists;
 import sdp.common.body.Buffers;
 import sdp.common.http.StructuredDictionary;
 
@@ -39,9 +41,6 @@ public record NewsRequest(int budget, List<Cursor> since) {
 
     /** The cursor that a source gave out in its present epoch, or {@link Cursor#NONE}. */
     public Cursor cursorOf(int epoch) {
-        return since.stream()
-                .filter(cursor -> cursor.epoch() == epoch)
-                .findFirst()
-                .orElse(Cursor.NONE);
+        return Objects.requireNonNullElse(Lists.find(since, cursor -> cursor.epoch() == epoch), Cursor.NONE);
     }
 }

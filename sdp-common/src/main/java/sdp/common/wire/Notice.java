@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import sdp.common.base.Lists;
 import sdp.common.body.Buffers;
 
 /**
@@ -38,10 +39,10 @@ public record Notice(Supply supply, long askedAt, long number, SiteKey key, List
         ByteBuffer rest = payload.slice();
         WireReader input = new WireReader(Buffers.take(rest, 17 + SiteKey.BYTES));
         long letter = input.number(1);
-        Supply supply = Arrays.stream(Supply.values())
-                .filter(known -> known.letter == letter)
-                .findFirst()
-                .orElseThrow(() -> new WireException("the notice names no known supply"));
+        Supply supply = Lists.find(Arrays.asList(Supply.values()), known -> known.letter == letter);
+        if (supply == null) {
+            throw new WireException("the notice names no known supply");
+        }
         return new Notice(
                 supply,
                 input.number(8),

@@ -1,6 +1,8 @@
 package sdp.common.wire;
 
-import java.util.List;
+import java.util.EnumSet;
+import java.util.Set;
+import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 
@@ -14,14 +16,18 @@ public final class PeerRoutes {
     public static final long HOLD_MILLIS = 150;
 
     /** The only fields of a client's request that a peer sees. */
-    private static final List<HttpHeader> NEGOTIATION =
-            List.of(HttpHeader.ACCEPT, HttpHeader.ACCEPT_ENCODING, HttpHeader.ACCEPT_LANGUAGE);
+    private static final Set<HttpHeader> NEGOTIATION =
+            EnumSet.of(HttpHeader.ACCEPT, HttpHeader.ACCEPT_ENCODING, HttpHeader.ACCEPT_LANGUAGE);
 
     private PeerRoutes() {}
 
     public static HttpFields negotiationOf(HttpFields request) {
         HttpFields.Mutable fields = HttpFields.build();
-        NEGOTIATION.forEach(name -> request.getFields(name).forEach(fields::add));
+        for (HttpField field : request) {
+            if (NEGOTIATION.contains(field.getHeader())) {
+                fields.add(field);
+            }
+        }
         return fields;
     }
 }

@@ -1,6 +1,5 @@
 package sdp.common.wire;
 
-import java.util.Arrays;
 import java.util.Locale;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -37,10 +36,12 @@ public final class Protocol {
     }
 
     public static <E extends Enum<E>> E ofToken(String token, E otherwise) {
-        return Arrays.stream(otherwise.getDeclaringClass().getEnumConstants())
-                .filter(value -> token(value).equals(token))
-                .findFirst()
-                .orElse(otherwise);
+        for (E value : otherwise.getDeclaringClass().getEnumConstants()) {
+            if (token(value).equals(token)) {
+                return value;
+            }
+        }
+        return otherwise;
     }
 
     /** The peer port that a request gives, or 0. */

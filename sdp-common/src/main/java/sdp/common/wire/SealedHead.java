@@ -6,6 +6,7 @@ import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
+import sdp.common.base.Lists;
 import sdp.common.caching.StoredResponse;
 
 /**
@@ -29,9 +30,9 @@ public record SealedHead(ObjectKey key, String variant, StoredResponse response,
 
     /** Whether {@link #encode} can hold every field of a response. */
     public static boolean fits(StoredResponse response) {
-        return response.headers().stream()
-                .allMatch(field ->
-                        field.getName().length() <= 0xff && field.getValue().length() <= 0xffff);
+        return !Lists.any(
+                response.headers(),
+                field -> field.getName().length() > 0xff || field.getValue().length() > 0xffff);
     }
 
     public static SealedHead decode(ByteBuffer payload) {
@@ -56,14 +57,21 @@ public record SealedHead(ObjectKey key, String variant, StoredResponse response,
     private static HttpField field(String name, String value) {
         HttpField field = new HttpField(name, value);
         WireException.require(
-                !name.isEmpty()
-                        && name.chars().allMatch(c -> c > ' ' && c <= '~' && c != ':')
-                        && value.chars().noneMatch(c -> c == '\r' || c == '\n' || c == 0),
+                isName(name) && value.indexOf('\r') < 0 && value.indexOf('\n') < 0 && value.indexOf(0) < 0,
                 "a sealed field is malformed");
         WireException.require(
                 field.getHeader() != HttpHeader.CONTENT_LENGTH && field.getHeader() != HttpHeader.TRANSFER_ENCODING,
                 "a sealed field frames the body");
         return field;
+    }
+
+    private static boolean isName(String name) {
+        for (char c : name.toCharArray()) {
+            if (c <= ' ' || c > '~' || c == ':') {
+                return false;
+            }
+        }
+        return !name.isEmpty();
     }
 
     private static int pieceSize(WireReader input) {

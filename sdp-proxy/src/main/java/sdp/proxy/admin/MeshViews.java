@@ -1,6 +1,5 @@
 package sdp.proxy.admin;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HexFormat;
@@ -12,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.address.Addresses;
 import sdp.common.admin.Names;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Protocol;
 import sdp.proxy.mesh.Mesh;
@@ -32,8 +31,7 @@ final class MeshViews {
     private final Supplies supplies;
 
     /** The Popular List keeps only keys, and a URL may have to be read from the disk. */
-    private final Cache<ObjectKey, String> urls =
-            Caches.of(4L * Protocol.MAX_POPULAR).build();
+    private final Recent<ObjectKey, String> urls = new Recent<>(4L * Protocol.MAX_POPULAR);
 
     record PeerRow(
             String address,
@@ -88,7 +86,7 @@ final class MeshViews {
     List<DirectoryRow> directory() {
         double now = mesh.owner().readClock();
         Map<Long, String> known = supplies.urls();
-        urls.asMap().forEach((key, url) -> known.put(key.gossipId(), url));
+        urls.snapshot().forEach((key, url) -> known.put(key.gossipId(), url));
         List<DirectoryRow> rows = new ArrayList<>();
         mesh.owner()
                 .call(core -> core.news().directory().latest(DIRECTORY_ROWS, now))
@@ -111,13 +109,13 @@ final class MeshViews {
         return top.stream()
                 .map(entry -> new PopularRow(
                         HexFormat.of().toHexDigits(entry.object().gossipId()),
-                        urls.getIfPresent(entry.object()),
+                        urls.get(entry.object()),
                         entry.requests()))
                 .toList();
     }
 
     private CompletableFuture<Void> learnUrl(ObjectKey key) {
-        return urls.getIfPresent(key) != null
+        return urls.get(key) != null
                 ? Futures.done()
                 : store.findForPeers(key)
                         .thenAccept(copies -> copies.forEach(

@@ -6,7 +6,6 @@ import java.net.InetAddress;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
@@ -15,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.address.Addresses;
 import sdp.common.admin.Names;
 import sdp.common.admin.Tallies;
+import sdp.common.base.Lists;
 import sdp.common.http.Target;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.mesh.http.Owner;
@@ -52,8 +52,7 @@ final class PageLoads {
         Target asked = Target.of(request);
         load.add(asked, part(load, fetchedAs.apply(asked).url(), request, response, outcome, now), now);
         if (isPage) {
-            loads.updateAndGet(older ->
-                    Stream.concat(Stream.of(load), older.stream()).limit(KEPT).toList());
+            loads.updateAndGet(older -> Lists.first(KEPT, Lists.joined(List.of(load), older)));
         }
     }
 
@@ -92,11 +91,7 @@ final class PageLoads {
                 Tallies.bodyBytes(request, response),
                 Names.of(outcome),
                 load.span(askedAt, now),
-                supply == null
-                        ? List.of()
-                        : supply.peers().stream()
-                                .map(peer -> Addresses.format(peer.address()))
-                                .toList(),
+                supply == null ? List.of() : Lists.map(supply.peers(), peer -> Addresses.format(peer.address())),
                 supply == null ? null : load.span(supply.askedAt(), supply.endedAt()));
     }
 

@@ -1,15 +1,14 @@
 package sdp.proxy.admin;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.stream.Stream;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 import sdp.common.admin.Names;
-import sdp.common.base.Caches;
+import sdp.common.base.Lists;
+import sdp.common.base.Recent;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.mesh.core.Peer;
 import sdp.proxy.mesh.http.PeerObserver;
@@ -21,11 +20,10 @@ final class Supplies implements PeerObserver {
     private static final int MAX_PEERS_PER_OBJECT = 8;
     private static final double SAME_TRANSFER_MILLIS = 2000;
 
-    private final Cache<ObjectKey, Supply> byObject = Caches.of(MAX_OBJECTS).build();
+    private final Recent<ObjectKey, Supply> byObject = new Recent<>(MAX_OBJECTS);
 
     /** An entry lasts as long as the mesh remembers its peer. */
-    private final Cache<Peer, LongAdder> byPeer =
-            Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
+    private final Map<Peer, Long> byPeer = Collections.synchronizedMap(new WeakHashMap<>());
 
     /** Times are on the mesh's clock. */
     record Supply(String url, List<Peer> peers, double askedAt, double endedAt) {
@@ -33,35 +31,33 @@ final class Supplies implements PeerObserver {
             if (next.askedAt - endedAt > SAME_TRANSFER_MILLIS) {
                 return next;
             }
-            List<Peer> both = Stream.concat(peers.stream(), next.peers.stream())
-                    .distinct()
-                    .limit(MAX_PEERS_PER_OBJECT)
-                    .toList();
+            List<Peer> both = peers.size() == MAX_PEERS_PER_OBJECT || peers.containsAll(next.peers)
+                    ? peers
+                    : Lists.joined(peers, next.peers);
             return new Supply(url, both, Math.min(askedAt, next.askedAt), next.endedAt);
         }
     }
 
     @Override
     public void supplied(Peer peer, Wanted wanted, long bytes, double askedAt, double endedAt) {
-        byPeer.get(peer, absent -> new LongAdder()).add(bytes);
+        byPeer.merge(peer, bytes, Long::sum);
         Supply supply = new Supply(Names.url(wanted.target().url()), List.of(peer), askedAt, endedAt);
-        byObject.asMap().merge(wanted.key(), supply, Supply::then);
+        byObject.merge(wanted.key(), supply, Supply::then);
     }
 
     @Nullable
     Supply of(ObjectKey key) {
-        return byObject.getIfPresent(key);
+        return byObject.get(key);
     }
 
     long bytesFrom(Peer peer) {
-        LongAdder bytes = byPeer.getIfPresent(peer);
-        return bytes == null ? 0 : bytes.sum();
+        return byPeer.getOrDefault(peer, 0L);
     }
 
     /** The URLs of these objects, by their names in Popular Lists. */
     Map<Long, String> urls() {
         Map<Long, String> urls = new HashMap<>();
-        byObject.asMap().forEach((key, supply) -> urls.put(key.gossipId(), supply.url()));
+        byObject.snapshot().forEach((key, supply) -> urls.put(key.gossipId(), supply.url()));
         return urls;
     }
 }

@@ -52,7 +52,7 @@ final class EnvelopeReader {
         EnvelopeReader reader = new EnvelopeReader();
         Futures.then(
                 Streams.forEach(stream, bytes -> Futures.repeat(() -> reader.next(bytes))),
-                all -> reader.end(new EOFException("the shim's envelope ends early")),
+                all -> reader.end(null),
                 reader::end);
         return reader.opened;
     }
@@ -90,8 +90,10 @@ final class EnvelopeReader {
         return part.payload();
     }
 
-    private void end(Throwable cause) {
-        opened.completeExceptionally(cause);
+    private void end(@Nullable Throwable cause) {
+        if (!opened.isDone()) {
+            opened.completeExceptionally(cause != null ? cause : new EOFException("the shim's envelope ends early"));
+        }
         if (cause instanceof WireException) {
             ended.completeExceptionally(cause);
         } else {

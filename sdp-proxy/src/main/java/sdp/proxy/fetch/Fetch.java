@@ -3,6 +3,7 @@ package sdp.proxy.fetch;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -148,8 +149,12 @@ final class Fetch {
         HttpFields.Mutable headers = Validation.unconditional(wanted.request());
         if (want == ShimRequest.Want.ANY) {
             // With no copy to check them against, the client's own conditions save the origin a body.
-            wanted.request().getFields(HttpHeader.IF_NONE_MATCH).forEach(headers::add);
-            wanted.request().getFields(HttpHeader.IF_MODIFIED_SINCE).forEach(headers::add);
+            for (HttpField field : wanted.request()) {
+                if (field.getHeader() == HttpHeader.IF_NONE_MATCH
+                        || field.getHeader() == HttpHeader.IF_MODIFIED_SINCE) {
+                    headers.add(field);
+                }
+            }
         }
         return headers;
     }

@@ -6,11 +6,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
-import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Signal;
+import sdp.common.base.Lists;
 import sdp.common.body.MemoryBudget;
 import sdp.common.body.Spool;
 import sdp.common.caching.StoredResponse;
@@ -83,7 +83,7 @@ public final class Flights {
 
     /** Whether the site has been asked and has not answered. Its shim may already be sending peers here. */
     public boolean awaitsSite(ObjectKey key) {
-        return questions.getOrDefault(key, List.of()).stream().anyMatch(question -> question.atSite);
+        return Lists.any(questions.getOrDefault(key, List.of()), question -> question.atSite);
     }
 
     public CompletableFuture<Void> until(BooleanSupplier condition) {
@@ -147,7 +147,7 @@ public final class Flights {
 
     Question begin(Wanted wanted) {
         Question question = new Question(wanted);
-        questions.merge(wanted.key(), List.of(question), Flights::joined);
+        questions.merge(wanted.key(), List.of(question), Lists::joined);
         return question;
     }
 
@@ -163,11 +163,12 @@ public final class Flights {
     /** Lists a flight in place of any older one of its variant. */
     void add(Flight flight, Question question) {
         String variant = flight.metadata().variant();
-        of(flight.key()).stream()
-                .filter(older ->
-                        !question.outdated && older.metadata().variant().equals(variant))
-                .forEach(Flight::outdate);
-        byUrl.merge(flight.key(), List.of(flight), (older, added) -> joined(added, older));
+        for (Flight older : of(flight.key())) {
+            if (!question.outdated && older.metadata().variant().equals(variant)) {
+                older.outdate();
+            }
+        }
+        byUrl.merge(flight.key(), List.of(flight), (older, added) -> Lists.joined(added, older));
         question.atSite = false;
         if (question.outdated) {
             flight.outdate();
@@ -180,12 +181,8 @@ public final class Flights {
         changed.fire();
     }
 
-    private static <T> List<T> joined(List<T> first, List<T> second) {
-        return Stream.concat(first.stream(), second.stream()).toList();
-    }
-
     private static <T> @Nullable List<T> without(List<T> all, T one) {
-        List<T> rest = all.stream().filter(other -> !other.equals(one)).toList();
+        List<T> rest = Lists.filter(all, other -> !other.equals(one));
         return rest.isEmpty() ? null : rest;
     }
 

@@ -1,7 +1,5 @@
 package sdp.proxy.fetch;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -10,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import sdp.common.base.Recent;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.origin.Wanted;
 import sdp.proxy.store.parts.PartialObject;
@@ -22,15 +21,11 @@ public final class Runs {
     @GuardedBy("this")
     private final Map<Long, List<Run>> byObject = new HashMap<>();
 
-    private final Cache<ObjectKey, Integer> mismatches = Caffeine.newBuilder()
-            .maximumSize(20_000)
-            .expireAfterWrite(Duration.ofMinutes(1))
-            .executor(Runnable::run)
-            .build();
+    private final Recent<ObjectKey, Integer> mismatches = new Recent<>(20_000, Duration.ofMinutes(1));
 
     /** Whether a URL's ranges are worth fetching as pieces. */
     public boolean suit(ObjectKey key) {
-        return Objects.requireNonNullElse(mismatches.getIfPresent(key), 0) < MAX_MISMATCHES;
+        return Objects.requireNonNullElse(mismatches.get(key), 0) < MAX_MISMATCHES;
     }
 
     /** For a while, a URL's ranges go to the origin as they are. */
@@ -39,7 +34,7 @@ public final class Runs {
     }
 
     void mismatched(ObjectKey key) {
-        mismatches.asMap().merge(key, 1, Integer::sum);
+        mismatches.merge(key, 1, Integer::sum);
     }
 
     /** The run that will bring a piece. Look here before the store: a piece is stored before its run moves on. */

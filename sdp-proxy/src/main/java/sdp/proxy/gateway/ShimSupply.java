@@ -1,6 +1,5 @@
 package sdp.proxy.gateway;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.net.InetAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
@@ -8,7 +7,7 @@ import java.util.function.Function;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.caching.PathRule;
 import sdp.common.gateway.front.Front;
 import sdp.common.gateway.front.Supply;
@@ -38,7 +37,7 @@ final class ShimSupply implements Supply {
     private final Network network;
     private final Function<String, PathRule> ownRules;
     private final boolean sharing;
-    private final Cache<ListedSite, SiteClient> clients = Caches.of(1024).build();
+    private final Recent<ListedSite, SiteClient> clients = new Recent<>(1024);
 
     ShimSupply(GatewayLink link, Network network, Function<String, PathRule> ownRules, boolean sharing) {
         this.link = link;
@@ -149,14 +148,14 @@ final class ShimSupply implements Supply {
     }
 
     private SiteClient client(ListedSite site) {
-        return clients.get(site, same -> new SiteClient(site, network.outbound(), null));
+        return clients.get(site, () -> new SiteClient(site, network.outbound(), null));
     }
 
     /** The proxy's own rule comes first, but objects must have the names that the shim gives them. */
     @Override
     public PathRule rule(Place place, PathRule gateways) {
         PathRule own = ownRules.apply(place.url().url());
-        PathRule rule = own.equals(PathRule.DEFAULT) ? gateways : own.ignoring(gateways.ignoredParameters());
+        PathRule rule = own.isDefault() ? gateways : own.ignoring(gateways.ignoredParameters());
         return sharing ? rule : rule.unshared();
     }
 

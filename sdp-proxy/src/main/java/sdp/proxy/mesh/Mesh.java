@@ -1,11 +1,11 @@
 package sdp.proxy.mesh;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -17,7 +17,8 @@ import org.eclipse.jetty.http.HttpFields;
 import org.jspecify.annotations.Nullable;
 import sdp.common.address.Reach;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Lists;
+import sdp.common.base.Recent;
 import sdp.common.base.Sha256;
 import sdp.common.body.MemoryBudget;
 import sdp.common.caching.CachingRules;
@@ -57,7 +58,7 @@ import sdp.proxy.store.Metadata;
  * The request path's one way into the mesh. Nothing comes out of it that the origin's shim has not vouched for. A miss
  * first tries {@link #find}; failing that it goes to the shim, whose notice is taken in by {@link #learn}; and pieces
  * then come by a {@link #transfer}. The {@link MeshCore} decides, and {@code mesh.http} carries its commands out. Any
- * thread may call: the caches here are concurrent, and the core is reached only through its {@link Owner}.
+ * thread may call: the tables here have their own locks, and the core is reached only through its {@link Owner}.
  */
 public final class Mesh {
     private static final int MAX_SITES = 4096;
@@ -74,11 +75,10 @@ public final class Mesh {
     private final Pages pages;
     private final Herald herald;
 
-    private final Cache<Site, Contact> sites = Caches.of(MAX_SITES).build();
+    private final Recent<Site, Contact> sites = new Recent<>(MAX_SITES);
 
     /** How long searches have just kept a client waiting, for the transfer that may follow. */
-    private final Cache<ObjectKey, Double> waits =
-            Caches.of(MAX_WAITS).expireAfterWrite(WAIT_LIFE).build();
+    private final Recent<ObjectKey, Double> waits = new Recent<>(MAX_WAITS, WAIT_LIFE);
 
     /** A Proxy List as this proxy may use it, and how far the shim's clock is ahead of ours. */
     public record Listing(List<Peer> peers, long shimAhead) {}
@@ -122,7 +122,7 @@ public final class Mesh {
         if (contact == null) {
             return CompletableFuture.completedFuture(Optional.empty());
         }
-        waits.invalidate(wanted.key());
+        waits.remove(wanted.key());
         return pages.parsed(wanted.target().site()).thenCompose(parsed -> {
             ObjectSearch prefetch = pages.take(wanted.key());
             if (prefetch == null) {
@@ -177,7 +177,7 @@ public final class Mesh {
     }
 
     private @Nullable Contact usableContact(Wanted wanted) {
-        Contact contact = sites.getIfPresent(wanted.target().site());
+        Contact contact = sites.get(wanted.target().site());
         Directives request = Directives.ofRequest(wanted.request());
         boolean usable = contact != null
                 && !request.noCache()
@@ -191,8 +191,7 @@ public final class Mesh {
     }
 
     private CompletableFuture<Optional<Found>> waitFor(Wanted wanted, ObjectSearch search) {
-        return search.hurry()
-                .whenComplete((found, error) -> waits.asMap().merge(wanted.key(), search.waited(), Double::sum));
+        return search.hurry().whenComplete((found, error) -> waits.merge(wanted.key(), search.waited(), Double::sum));
     }
 
     /** The news that goes with a request to a site. One that has not shown a shim is told of no object. */
@@ -200,7 +199,7 @@ public final class Mesh {
         if (!wanted.usesMesh()) {
             return NewsExchange.NONE;
         }
-        Contact contact = sites.getIfPresent(wanted.target().site());
+        Contact contact = sites.get(wanted.target().site());
         KnownSite site = contact == null ? null : contact.site();
         OwnNews told = herald.tellShim(site == null ? new Shelf.Outbox() : site.outbox());
         return told.isTold()
@@ -213,17 +212,12 @@ public final class Mesh {
         double rtt = (double) Math.max(0, clock.millis() - sentAt);
         Predicate<InetSocketAddress> usable = proxy -> proxy.getPort() != 0
                 && ListedAddresses.mayContact(proxy.getAddress(), shim, settings.allowPrivatePeers);
-        List<InetSocketAddress> addresses =
-                notice.proxies().stream().filter(usable).distinct().toList();
+        List<InetSocketAddress> addresses = Lists.filter(new LinkedHashSet<>(notice.proxies()), usable);
         Bulletin usableNews = news.only(usable);
-        Contact contact = sites.asMap()
-                .compute(
-                        wanted.target().site(),
-                        (name, known) -> new Contact(
-                                notice.key(),
-                                notice.askedAt() - sentAt,
-                                !Reach.NOT_LOOPBACK.allows(shim),
-                                known == null ? owner.call(KnownSite::new) : known.site()));
+        Contact contact = sites.merge(
+                wanted.target().site(),
+                new Contact(notice.key(), notice.askedAt() - sentAt, !Reach.NOT_LOOPBACK.allows(shim), siteOf(wanted)),
+                (known, latest) -> new Contact(latest.key(), latest.shimAhead(), latest.loopback(), known.site()));
         List<Peer> listed = owner.call(core -> {
             core.news().heardShim(contact.site(), usableNews);
 
@@ -245,7 +239,7 @@ public final class Mesh {
 
     /** A sealed copy has been offered to the store, or renewed there. */
     public void gained(Wanted wanted, Metadata copy, long size, boolean shimKnows) {
-        Contact contact = sites.getIfPresent(wanted.target().site());
+        Contact contact = sites.get(wanted.target().site());
         if (contact != null) {
             herald.gained(wanted, contact.site().outbox(), copy, size, shimKnows);
         }
@@ -256,13 +250,13 @@ public final class Mesh {
     }
 
     private KnownSite siteOf(Wanted wanted) {
-        Contact contact = sites.getIfPresent(wanted.target().site());
+        Contact contact = sites.get(wanted.target().site());
         return contact == null ? owner.call(KnownSite::new) : contact.site();
     }
 
     /** Notes a proxy that was sent one of a site's objects. */
     public void served(String url, InetSocketAddress proxy) {
-        Contact contact = sites.getIfPresent(Site.parse(References.siteOf(url)));
+        Contact contact = sites.get(Site.parse(References.siteOf(url)));
         if (contact != null) {
             owner.run(() -> contact.site().met(List.of(proxy)));
         }
@@ -271,7 +265,7 @@ public final class Mesh {
     /** Prepares a transfer of all of a body's pieces, which the caller starts. */
     public PieceTransfer transfer(PieceOrder order, PieceTransfer.Sink sink) {
         ObjectKey key = order.wanted().key();
-        double waited = Objects.requireNonNullElse(waits.asMap().remove(key), 0.0);
+        double waited = Objects.requireNonNullElse(waits.remove(key), 0.0);
         Transfer.Order run = new Transfer.Order(
                 key.gossipId(),
                 order.hashes().pieceSize(),
@@ -285,7 +279,7 @@ public final class Mesh {
 
     /** Starts fetching what a page embeds from the page's holders. */
     public void pageArrived(Wanted page, HttpFields headers, ByteBuffer html, List<Peer> holders) {
-        Contact contact = sites.getIfPresent(page.target().site());
+        Contact contact = sites.get(page.target().site());
         if (contact != null && !holders.isEmpty()) {
             pages.arrived(page, contact, headers, html, holders);
         }

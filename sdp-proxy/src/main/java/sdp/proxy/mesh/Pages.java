@@ -1,7 +1,5 @@
 package sdp.proxy.mesh;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -17,13 +15,14 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.caching.CachingRules;
 import sdp.common.caching.References;
 import sdp.common.http.Site;
 import sdp.common.http.Target;
 import sdp.common.transport.Network;
 import sdp.common.wire.ObjectKey;
+import sdp.common.wire.PeerRoutes;
 import sdp.proxy.mesh.core.Peer;
 import sdp.proxy.mesh.core.Search;
 import sdp.proxy.mesh.http.Contact;
@@ -48,14 +47,9 @@ final class Pages {
     private final Network network;
     private final int mostPerPage;
     private final Function<Target, Optional<CachingRules>> rulesIfWorthFetching;
-    private final Cache<ObjectKey, ObjectSearch> searches = Caffeine.newBuilder()
-            .maximumWeight(HELD_BYTES)
-            .<ObjectKey, ObjectSearch>weigher((key, search) -> weight(search))
-            .expireAfterWrite(LIFE)
-            .executor(Runnable::run)
-            .build();
-    private final Cache<ObjectKey, List<Peer>> lists =
-            Caches.of(8192).expireAfterWrite(LIFE).build();
+    private final Recent<ObjectKey, ObjectSearch> searches =
+            new Recent<>(HELD_BYTES, Pages::weight, LIFE, System::nanoTime);
+    private final Recent<ObjectKey, List<Peer>> lists = new Recent<>(8192, LIFE);
     private final Map<Site, CompletableFuture<Void>> parsing = new ConcurrentHashMap<>();
     private final Semaphore parses = new Semaphore(MAX_PARSES);
     private final Semaphore budget = new Semaphore(MAX_SEARCHES);
@@ -106,19 +100,17 @@ final class Pages {
             return;
         }
         // A reload of the page says nothing of its parts, and the page's Accept is not theirs.
-        HttpFields.Mutable request = HttpFields.build().add(HttpHeader.ACCEPT, "*/*");
-        page.request().getFields(HttpHeader.ACCEPT_ENCODING).forEach(request::add);
-        page.request().getFields(HttpHeader.ACCEPT_LANGUAGE).forEach(request::add);
+        HttpFields request =
+                HttpFields.build(PeerRoutes.negotiationOf(page.request())).put(HttpHeader.ACCEPT, "*/*");
         Wanted part = page.part(target, rules.get(), request);
         ObjectSearch search = new ObjectSearch(client, clock, part, site, holders, Search.Scope.NOBODY_ELSE);
-        if (searches.asMap().putIfAbsent(key, search) != null) {
+        if (searches.get(key, () -> search) != search) {
             budget.release();
             return;
         }
         Futures.always(search.result(), () -> {
             budget.release();
-            // Weighs it again, now that it has a body.
-            searches.asMap().replace(key, search, search);
+            searches.rewrite(key);
         });
         search.start();
     }
@@ -134,12 +126,12 @@ final class Pages {
     /** Hands over the prefetch of an object, finished or not. */
     @Nullable
     ObjectSearch take(ObjectKey key) {
-        return searches.asMap().remove(key);
+        return searches.remove(key);
     }
 
     /** The holders of the page that embeds an object, which parsing may have missed, or of the style that does. */
     List<Peer> listFor(Wanted wanted) {
-        List<Peer> own = lists.getIfPresent(wanted.key());
+        List<Peer> own = lists.get(wanted.key());
         String referrer = wanted.request().get(HttpHeader.REFERER);
         String path = referrer == null ? null : References.pathOf(referrer);
         String accept = wanted.request().get(HttpHeader.ACCEPT);
@@ -148,6 +140,6 @@ final class Pages {
             return own == null ? List.of() : own;
         }
         ObjectKey page = ObjectKey.of(new Target(wanted.target().site(), path).url());
-        return Objects.requireNonNullElse(lists.getIfPresent(page), List.of());
+        return Objects.requireNonNullElse(lists.get(page), List.of());
     }
 }

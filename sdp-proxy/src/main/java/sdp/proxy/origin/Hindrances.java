@@ -2,7 +2,6 @@ package sdp.proxy.origin;
 
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.Comparator;
@@ -16,7 +15,7 @@ import org.eclipse.jetty.http.HttpStatus;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import sdp.common.admin.Names;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.caching.Obstacle;
 import sdp.common.caching.StoredResponse;
 import sdp.common.http.Site;
@@ -55,9 +54,8 @@ public final class Hindrances {
 
     private final boolean meshOff;
     private final Map<String, LongAdder> counts = new LinkedHashMap<>();
-    private final Cache<Site, Visit> visits = Caches.of(MAX_SITES).build();
-    private final Cache<InetAddress, Boolean> turnedAway =
-            Caches.of(MAX_CALLERS).expireAfterWrite(CALLER_LIFE).build();
+    private final Recent<Site, Visit> visits = new Recent<>(MAX_SITES);
+    private final Recent<InetAddress, Boolean> turnedAway = new Recent<>(MAX_CALLERS, CALLER_LIFE);
 
     public Hindrances(boolean meshOff) {
         this.meshOff = meshOff;
@@ -70,7 +68,7 @@ public final class Hindrances {
         Site site = wanted.route().source().site();
         boolean enveloped = Protocol.isEnvelope(reply.headers());
         boolean refused = reply.headers().contains(Protocol.REFUSED_HEADER);
-        Visit before = visits.getIfPresent(site);
+        Visit before = visits.get(site);
         boolean hasShim = enveloped || refused || (before != null && before.hasShim());
         Enum<?> reason = enveloped || reply.status() == HttpStatus.NOT_MODIFIED_304
                 ? null
@@ -123,7 +121,7 @@ public final class Hindrances {
     }
 
     public boolean hasFoundNoShim(Site site) {
-        Visit visit = visits.getIfPresent(site);
+        Visit visit = visits.get(site);
         return visit != null && visit.lacksShim();
     }
 
@@ -137,7 +135,7 @@ public final class Hindrances {
 
     /** Those with a shim come first, and then the latest. */
     public List<Visit> visits() {
-        return visits.asMap().values().stream()
+        return visits.snapshot().values().stream()
                 .sorted(Comparator.comparing(Visit::hasShim)
                         .thenComparingLong(Visit::atNanos)
                         .reversed())
@@ -146,6 +144,6 @@ public final class Hindrances {
 
     /** The proxies that {@code --peer-allow} has refused in the last ten minutes. */
     public List<InetAddress> turnedAway() {
-        return List.copyOf(turnedAway.asMap().keySet());
+        return List.copyOf(turnedAway.snapshot().keySet());
     }
 }

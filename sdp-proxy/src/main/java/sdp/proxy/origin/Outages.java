@@ -1,6 +1,5 @@
 package sdp.proxy.origin;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -10,7 +9,7 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.caching.HttpDates;
 import sdp.common.http.Refusals;
 import sdp.common.http.Site;
@@ -30,8 +29,8 @@ public final class Outages {
 
     private final InstantSource clock;
     private final long silenceMillis;
-    private final Cache<Site, Health> sites = Caches.of(MAX_SITES).build();
-    private final Cache<ObjectKey, Outage> urls = Caches.of(MAX_URLS).build();
+    private final Recent<Site, Health> sites = new Recent<>(MAX_SITES);
+    private final Recent<ObjectKey, Outage> urls = new Recent<>(MAX_URLS);
 
     /** A silence is remembered until a trial that began within it has had time to end. */
     public Outages(InstantSource clock, Duration originTimeout) {
@@ -83,8 +82,8 @@ public final class Outages {
     }
 
     public @Nullable Outage of(Site site, ObjectKey key) {
-        Health health = sites.getIfPresent(site);
-        Outage own = current(urls.getIfPresent(key));
+        Health health = sites.get(site);
+        Outage own = current(urls.get(key));
         return own != null || health == null ? own : current(health.outage);
     }
 
@@ -115,7 +114,7 @@ public final class Outages {
     }
 
     private void ended(Site site, ObjectKey key, long sentAt, int status, HttpFields headers) {
-        Health health = sites.get(site, absent -> new Health());
+        Health health = sites.get(site, Health::new);
         long now = clock.millis();
         boolean throttling = status == HttpStatus.TOO_MANY_REQUESTS_429 || status == HttpStatus.SERVICE_UNAVAILABLE_503;
         long pause = throttling ? Math.min(LONGEST_PAUSE_MILLIS, HttpDates.retryAfter(headers, now)) : 0;
@@ -133,7 +132,7 @@ public final class Outages {
             }
             health.throttled = key;
         } else {
-            urls.invalidate(key);
+            urls.remove(key);
             health.answeredAt = now;
             health.throttled = null;
             health.outage = null;

@@ -1,6 +1,5 @@
 package sdp.proxy.ratchet;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -10,7 +9,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.caching.StoredResponse;
 import sdp.common.http.Site;
 import sdp.common.http.Target;
@@ -42,7 +41,7 @@ public final class Ratchet implements AutoCloseable {
     private final AtomicBoolean saveDue = new AtomicBoolean();
 
     /** The sites that have a shim, and the mark of the origin behind it. */
-    private final Cache<Site, String> origins = Caches.of(MAX_SITES).build();
+    private final Recent<Site, String> origins = new Recent<>(MAX_SITES);
 
     /** With no path, it lasts as long as the process. */
     public Ratchet(@Nullable Path path, InstantSource clock, Scheduler scheduler, Executor disk) {
@@ -99,7 +98,7 @@ public final class Ratchet implements AutoCloseable {
     /** Whether a peer's copy, whose age was zero at {@code bornAt}, is this site's and is not known to be outdated. */
     public boolean admits(Target name, Seal seal, SealedHead head, long bornAt) {
         Notches.Notch notch = notches.get(head.key());
-        return (head.origin().isEmpty() || head.origin().equals(origins.getIfPresent(name.site())))
+        return (head.origin().isEmpty() || head.origin().equals(origins.get(name.site())))
                 && bornAt > prefixes.latestOf(name.url())
                 && (bornAt > notch.peers() || notch.kind() == Notches.kindOf(Seal.digestOf(seal.hashes())));
     }
@@ -111,7 +110,7 @@ public final class Ratchet implements AutoCloseable {
     }
 
     private boolean hasShim(Site site) {
-        return origins.getIfPresent(site) != null;
+        return origins.get(site) != null;
     }
 
     private void raise(ObjectKey key, Notches.Notch event) {

@@ -1,10 +1,12 @@
 package sdp.proxy.serve;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import org.eclipse.jetty.http.HttpFields;
 import sdp.common.async.Futures;
+import sdp.common.base.Lists;
 import sdp.common.caching.Directives;
 import sdp.common.caching.Reuse;
 import sdp.common.caching.StoredResponse;
@@ -39,7 +41,7 @@ final class ObjectSupply {
     /** Only a fetch that the shim has numbered is waited for, and that never waits for one like the asker's. */
     private boolean isComing() {
         return holdings.flights().awaitsSite(key)
-                || holdings.flights().of(key).stream().anyMatch(flight -> {
+                || Lists.any(holdings.flights().of(key), flight -> {
                     PieceOrder pieces = flight.pieces();
                     return pieces != null
                             && Turns.mayHoldObject(
@@ -50,9 +52,9 @@ final class ObjectSupply {
     private void answer(List<StoredObject> copies, boolean coming) {
         PeerRefusal refusal = PeerRefusal.ABSENT;
         // A default that has no Vary must not hide the variants that have one.
-        for (StoredObject copy : copies.stream()
-                .sorted(Comparator.comparing(each -> !each.metadata().response().varies()))
-                .toList()) {
+        List<StoredObject> ordered = new ArrayList<>(copies);
+        ordered.sort(Comparator.comparing(each -> !each.metadata().response().varies()));
+        for (StoredObject copy : ordered) {
             Metadata metadata = copy.metadata();
             ByteBuffer seal = metadata.seal();
             StoredResponse response = metadata.response();

@@ -2,7 +2,6 @@ package sdp.proxy.shell;
 
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -15,7 +14,7 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 import sdp.common.body.Body;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.Seal;
@@ -42,8 +41,7 @@ final class ShellStore implements Store {
     private final Store records;
     private final SquidCache squid;
     private final Scheduler scheduler;
-    private final Cache<String, Boolean> handingOver =
-            Caches.of(MAX_HANDOVERS).expireAfterWrite(HANDOVER).build();
+    private final Recent<String, Boolean> handingOver = new Recent<>(MAX_HANDOVERS, HANDOVER);
 
     private record InSquid(Metadata metadata, Body body, boolean fromDisk) implements StoredObject {}
 
@@ -86,7 +84,7 @@ final class ShellStore implements Store {
                 .thenCompose(selection -> squid.piece(url, selection, seal, index))
                 .exceptionallyCompose(error -> {
                     boolean missed = Futures.cause(error) instanceof SquidCache.Miss;
-                    if (missed && handingOver.getIfPresent(url) == null) {
+                    if (missed && handingOver.get(url) == null) {
                         records.remove(record);
                     } else if (missed && retries > 0) {
                         return Futures.atMost(RETRY_MILLIS, scheduler, new CompletableFuture<>())

@@ -1,18 +1,17 @@
 package sdp.server.seal;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.jspecify.annotations.Nullable;
 import sdp.common.admin.Purge;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Lists;
+import sdp.common.base.Recent;
 import sdp.common.caching.PartialContent;
 import sdp.common.caching.References;
 import sdp.common.caching.StoredResponse;
@@ -35,7 +34,7 @@ public final class Versions {
     private static final int MAX_SITES = 4096;
 
     private final Upsets upsets = new Upsets();
-    private final Cache<Site, Boolean> sites = Caches.of(MAX_SITES).build();
+    private final Recent<Site, Boolean> sites = new Recent<>(MAX_SITES);
     private final KnownUrls known;
     private final Bodies bodies;
     private final Signer signer;
@@ -164,13 +163,10 @@ public final class Versions {
                 }
                 return others;
             }
-            return Stream.concat(
-                            Stream.of(version),
-                            others.stream()
-                                    .filter(other -> !other.isSelectedBy(request)
-                                            && !other.name().equals(version.name())))
-                    .limit(MAX_VARIANTS)
-                    .toList();
+            List<Version> kept = Lists.filter(
+                    others,
+                    other -> !other.isSelectedBy(request) && !other.name().equals(version.name()));
+            return List.copyOf(Lists.first(MAX_VARIANTS, Lists.joined(List.of(version), kept)));
         });
         Intake intake = version.intake();
         Runnable failed = () -> keepIf(version.canJoin() && intake.isInParts(), key, intake);
@@ -244,7 +240,7 @@ public final class Versions {
             forgotten.accept(version);
         });
         // Nothing was sealed under a mirror's name, but its paths are this site's.
-        boolean named = purge.site() != null && sites.getIfPresent(purge.site()) != null;
+        boolean named = purge.site() != null && sites.get(purge.site()) != null;
         if (!named || purge.prefix()) {
             upsets.allWritten();
             return known.purge((named ? purge : new Purge(null, purge.path(), purge.prefix()))::covers, forget);

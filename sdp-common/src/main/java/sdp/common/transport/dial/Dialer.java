@@ -2,11 +2,11 @@ package sdp.common.transport.dial;
 
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -24,7 +24,8 @@ import org.eclipse.jetty.io.Transport;
 import org.eclipse.jetty.util.Promise;
 import sdp.common.address.Reach;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Lists;
+import sdp.common.base.Recent;
 import sdp.common.http.ParentProxy;
 import sdp.common.http.Refusal;
 import sdp.common.http.Refusals;
@@ -39,8 +40,7 @@ public final class Dialer extends Transport.Wrapper {
     private final RemoteCheck remote;
 
     /** The addresses that have lately lost a race that they began ahead in. They are tried last. */
-    private final Cache<InetSocketAddress, Boolean> beaten =
-            Caches.of(10_000).expireAfterWrite(Duration.ofMinutes(5)).build();
+    private final Recent<InetSocketAddress, Boolean> beaten = new Recent<>(10_000, Duration.ofMinutes(5));
 
     public Dialer(ClientConnector connector, Resolver resolver, NetworkSettings settings) {
         super(Transport.TCP_IP);
@@ -146,8 +146,7 @@ public final class Dialer extends Transport.Wrapper {
         Futures.then(
                 resolver.resolve(site.host()),
                 found -> {
-                    List<InetSocketAddress> allowed =
-                            inOrder(found.stream().filter(reach::allows).toList(), site.port());
+                    List<InetSocketAddress> allowed = inOrder(Lists.filter(found, reach::allows), site.port());
                     if (allowed.isEmpty()) {
                         promise.failed(outOfReach(site));
                     } else {
@@ -169,9 +168,11 @@ public final class Dialer extends Transport.Wrapper {
         Map<InetSocketAddress, Integer> turns = new LinkedHashMap<>();
         for (InetAddress each : found) {
             InetSocketAddress address = new InetSocketAddress(each, port);
-            int delay = beaten.getIfPresent(address) == null ? 0 : found.size();
+            int delay = beaten.get(address) == null ? 0 : found.size();
             turns.put(address, counts.merge(each.getClass(), 1, Integer::sum) + delay);
         }
-        return turns.keySet().stream().sorted(Comparator.comparing(turns::get)).toList();
+        List<InetSocketAddress> ordered = new ArrayList<>(turns.keySet());
+        ordered.sort(Comparator.comparing(turns::get));
+        return ordered;
     }
 }

@@ -1,6 +1,5 @@
 package sdp.common.transport.dial;
 
-import com.github.benmanes.caffeine.cache.Cache;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
@@ -15,7 +14,7 @@ import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import sdp.common.address.Addresses;
 import sdp.common.async.Futures;
-import sdp.common.base.Caches;
+import sdp.common.base.Recent;
 
 /**
  * Looks names up. A look-up holds a thread that nothing can free, so each name has one at a time, which all its callers
@@ -43,8 +42,7 @@ public final class Resolver {
     private final Scheduler scheduler;
     private final Duration timeout;
     private final Map<String, CompletableFuture<List<InetAddress>>> running = new ConcurrentHashMap<>();
-    private final Cache<String, Answer> answers =
-            Caches.of(10_000).expireAfterWrite(Duration.ofHours(1)).build();
+    private final Recent<String, Answer> answers = new Recent<>(10_000, Duration.ofHours(1));
 
     public Resolver(Dns dns, Executor threads, Scheduler scheduler, Duration timeout) {
         this.dns = dns;
@@ -58,7 +56,7 @@ public final class Resolver {
         if (literal != null) {
             return CompletableFuture.completedFuture(List.of(literal));
         }
-        Answer last = answers.getIfPresent(host);
+        Answer last = answers.get(host);
         if (last != null && last.isFresh()) {
             return CompletableFuture.completedFuture(last.addresses());
         }
@@ -81,14 +79,14 @@ public final class Resolver {
 
     @Nullable
     InetAddress lastAddress(String name) {
-        Answer last = answers.getIfPresent(name);
+        Answer last = answers.get(name);
         return last == null ? null : last.addresses().get(0);
     }
 
     /** Whether the name's last answer lacks this address. It never waits: an old answer is renewed for next time. */
     @SuppressWarnings("FutureReturnValueIgnored") // A failed look-up leaves the last answer standing.
     public boolean hasMoved(String name, InetAddress from) {
-        Answer last = answers.getIfPresent(name);
+        Answer last = answers.get(name);
         if (last == null || !last.isFresh()) {
             lookUp(name);
         }

@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import sdp.common.base.Lists;
 
 /**
  * Which peers tend to have those of a site's objects that the directory knows nothing of. News comes only with replies,
@@ -22,7 +23,7 @@ final class Hunches {
     /** Those that hold often enough to be followed, the best first. */
     List<Hunch> fair() {
         rank();
-        return watched.stream().filter(hunch -> hunch.odds.areFair()).toList();
+        return Lists.filter(watched, hunch -> hunch.odds.areFair());
     }
 
     /** The shim listed these holders for an object that a search did not find by asking {@code asked}. */
@@ -33,10 +34,10 @@ final class Hunches {
             }
         }
         // One newcomer at a time, so that a long list does not sweep out those who have proved themselves.
-        holders.stream()
-                .filter(peer -> watched.stream().noneMatch(hunch -> hunch.peer.equals(peer)))
-                .findFirst()
-                .ifPresent(this::watch);
+        InetSocketAddress newcomer = Lists.find(holders, peer -> !Lists.any(watched, hunch -> hunch.peer.equals(peer)));
+        if (newcomer != null) {
+            watch(newcomer);
+        }
     }
 
     private void watch(InetSocketAddress peer) {

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import sdp.common.base.Lists;
 import sdp.proxy.mesh.news.Shelf;
 import sdp.proxy.mesh.news.Subscription;
 
@@ -54,16 +55,12 @@ public final class KnownSite {
     public void listed(List<Peer> holders) {
         if (core.tuning.onSpec() > 0) {
             // The others could never be worth asking on spec.
-            List<InetSocketAddress> near = holders.stream()
-                    .filter(peer -> peer.isNeighbour() || peer.nextTrip(core.now()) < nextTrip())
-                    .map(Peer::address)
-                    .toList();
+            List<Peer> near =
+                    Lists.filter(holders, peer -> peer.isNeighbour() || peer.nextTrip(core.now()) < nextTrip());
             hunches.listed(
-                    near,
-                    new Leads(core, this)
-                            .hunches().stream()
-                                    .map(lead -> lead.peer().address())
-                                    .toList());
+                    Lists.map(near, Peer::address),
+                    Lists.map(
+                            new Leads(core, this).hunches(), lead -> lead.peer().address()));
         }
     }
 

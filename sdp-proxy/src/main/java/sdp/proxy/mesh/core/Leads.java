@@ -3,6 +3,7 @@ package sdp.proxy.mesh.core;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import sdp.common.base.Lists;
 
 /** Chooses whom a search asks, and in what order: only peers that should be no slower than going to the shim. */
 final class Leads {
@@ -20,20 +21,16 @@ final class Leads {
     List<List<Lead>> rounds(List<Peer> holders, List<Peer> ofPage, boolean onSpec) {
         List<List<Lead>> rounds = new ArrayList<>();
         List<Peer> seen = new ArrayList<>(holders);
-        rounds.add(holders.stream()
-                .map(peer -> new Lead(peer, Lead.Kind.DIRECTORY, peer.claims))
-                .filter(this::follows)
-                .toList());
-        rounds.add(ofPage.stream()
-                .filter(peer -> !holders.contains(peer) && peer.mayBeAsked(core.now()))
-                .sorted(Comparator.comparingDouble(peer -> peer.nextTrip(core.now())))
-                .limit(MOST_FROM_PAGE)
-                .map(peer -> new Lead(peer, Lead.Kind.PAGE, site.pageOdds))
-                .filter(this::follows)
-                .toList());
+        rounds.add(Lists.filter(
+                Lists.map(holders, peer -> new Lead(peer, Lead.Kind.DIRECTORY, peer.claims)), this::follows));
+        List<Peer> nearest = Lists.filter(ofPage, peer -> !holders.contains(peer) && peer.mayBeAsked(core.now()));
+        nearest.sort(Comparator.comparingDouble(peer -> peer.nextTrip(core.now())));
+        List<Lead> fromPage =
+                Lists.map(Lists.first(MOST_FROM_PAGE, nearest), peer -> new Lead(peer, Lead.Kind.PAGE, site.pageOdds));
+        rounds.add(Lists.filter(fromPage, this::follows));
         rounds.get(1).forEach(lead -> seen.add(lead.peer()));
         if (onSpec) {
-            hunches().stream().filter(lead -> !seen.contains(lead.peer())).forEach(lead -> rounds.add(List.of(lead)));
+            Lists.filter(hunches(), lead -> !seen.contains(lead.peer())).forEach(lead -> rounds.add(List.of(lead)));
         }
         rounds.removeIf(List::isEmpty);
         return rounds;
@@ -41,11 +38,17 @@ final class Leads {
 
     /** Those whom a search would now ask on spec. */
     List<Lead> hunches() {
-        return site.hunches.fair().stream()
-                .map(hunch -> new Lead(core.peers().at(hunch.peer()), Lead.Kind.HUNCH, hunch.odds()))
-                .filter(this::isWorthwhile)
-                .limit(core.tuning.onSpec())
-                .toList();
+        List<Lead> leads = new ArrayList<>();
+        for (Hunches.Hunch hunch : site.hunches.fair()) {
+            if (leads.size() == core.tuning.onSpec()) {
+                break;
+            }
+            Lead lead = new Lead(core.peers().at(hunch.peer()), Lead.Kind.HUNCH, hunch.odds());
+            if (isWorthwhile(lead)) {
+                leads.add(lead);
+            }
+        }
+        return leads;
     }
 
     private boolean follows(Lead lead) {

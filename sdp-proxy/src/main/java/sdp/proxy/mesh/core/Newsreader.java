@@ -2,6 +2,7 @@ package sdp.proxy.mesh.core;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import sdp.common.base.Lists;
 import sdp.common.wire.Bulletin;
 import sdp.common.wire.GossipIds;
 import sdp.common.wire.Keeper;
@@ -49,9 +50,9 @@ public final class Newsreader {
     }
 
     List<Peer> holders(long object, KnownSite site) {
-        return directory.holders(object, site.scope, core.now()).stream()
-                .map(keeper -> core.peers().at(keeper.address()))
-                .toList();
+        return Lists.map(
+                directory.holders(object, site.scope, core.now()),
+                keeper -> core.peers().at(keeper.address()));
     }
 
     /** What to ask for with a request that is about to go to a site; null is one that has not shown a shim. */

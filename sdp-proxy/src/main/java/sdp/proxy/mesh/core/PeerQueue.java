@@ -16,6 +16,7 @@ final class PeerQueue {
 
     private static final int URGENT_SLOTS = 8;
     private static final int PREFETCH_SLOTS = 3;
+    private static final Comparator<Errand<?>> URGENT_FIRST = (a, b) -> Boolean.compare(b.urgent, a.urgent);
 
     private final Alarm time;
     private final Scout scout;
@@ -43,7 +44,7 @@ final class PeerQueue {
 
     private void dispatch() {
         errands.removeIf(errand -> errand.over);
-        errands.sort(Comparator.comparing(errand -> !errand.urgent));
+        errands.sort(URGENT_FIRST);
         errands.forEach(this::advance);
     }
 

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import sdp.common.address.Neighbourhood;
+import sdp.common.base.Lists;
 import sdp.common.wire.Keeper;
 
 /** The peers that this proxy has lately had to do with, and how far their neighbourhoods have proved to be. */
@@ -77,7 +78,7 @@ public final class Peers {
     }
 
     public List<Peer> at(List<InetSocketAddress> addresses) {
-        return addresses.stream().map(this::at).toList();
+        return Lists.map(addresses, this::at);
     }
 
     public List<Peer> all() {

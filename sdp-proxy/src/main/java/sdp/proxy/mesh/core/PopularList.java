@@ -64,6 +64,9 @@ public final class PopularList<K> {
 
     /** The gossip ids of the top objects, which ride on a reply to a peer (section 7.3, step 9). */
     public List<Long> gossip(long most, double now) {
+        if (most <= 0) {
+            return List.of();
+        }
         Ranking current = ranking;
         if (now >= current.until()) {
             List<Long> ids = top(Protocol.MAX_POPULAR).stream()
@@ -73,8 +76,7 @@ public final class PopularList<K> {
             current = new Ranking(ids, now + counts.size() * MILLIS_BETWEEN_RANKINGS_PER_OBJECT);
             ranking = current;
         }
-        return current.ids().subList(0, (int)
-                Math.max(0, Math.min(most, current.ids().size())));
+        return current.ids().subList(0, (int) Math.min(most, current.ids().size()));
     }
 
     private List<Counted<K>> ranked() {

@@ -1,9 +1,11 @@
 package sdp.proxy.mesh.core;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import sdp.common.base.Lists;
 import sdp.common.wire.Newsworthy;
 import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.PeerRoutes;
@@ -69,7 +71,8 @@ public final class Search<T> extends Errand<T> {
         boolean withoutShim = scope == Scope.ALL || (scope == Scope.WHOEVER_MAY_HELP && site.isDown());
         if (core.tuning.readsNews() && !withoutShim) {
             rounds.addAll(new Leads(core, site).rounds(holders, likely, scope == Scope.WHOEVER_MAY_HELP));
-            candidates = rounds.stream().flatMap(List::stream).map(Lead::peer).toList();
+            candidates = new ArrayList<>();
+            rounds.forEach(round -> candidates.addAll(Lists.map(round, Lead::peer)));
             openRound();
             return;
         }
@@ -101,7 +104,7 @@ public final class Search<T> extends Errand<T> {
     }
 
     private Optional<Lead> leadTo(Peer peer) {
-        return round().stream().filter(lead -> lead.peer().equals(peer)).findAny();
+        return Optional.ofNullable(Lists.find(round(), lead -> lead.peer().equals(peer)));
     }
 
     private void include(List<Peer> more) {

@@ -1,7 +1,7 @@
 package sdp.proxy.store.format;
 
 import java.nio.ByteBuffer;
-import java.util.stream.IntStream;
+import java.util.Arrays;
 import java.util.zip.CRC32C;
 
 /** The length of a body and the CRC-32C of each of its blocks. */
@@ -18,7 +18,7 @@ public final class BlockSums {
     }
 
     static BlockSums read(ByteBuffer table, long length) {
-        int[] sums = new int[(int) (tableBytes(length) / Integer.BYTES)];
+        int[] sums = new int[blocks(length)];
         for (int i = 0; i < sums.length; i++) {
             sums[i] = table.getInt();
         }
@@ -27,6 +27,10 @@ public final class BlockSums {
 
     static long tableBytes(long length) {
         return roundUp(length) / BLOCK_BYTES * Integer.BYTES;
+    }
+
+    private static int blocks(long length) {
+        return (int) (roundUp(length) / BLOCK_BYTES);
     }
 
     /** The first block boundary at or after a position. */
@@ -58,7 +62,7 @@ public final class BlockSums {
 
     /** Sums a body that comes in pieces of any size. */
     public static final class Builder {
-        private final IntStream.Builder sums = IntStream.builder();
+        private int[] sums = new int[1];
         private final CRC32C crc = new CRC32C();
         private long length;
 
@@ -70,8 +74,7 @@ public final class BlockSums {
                 at += count;
                 length += count;
                 if (length % BLOCK_BYTES == 0) {
-                    sums.add((int) crc.getValue());
-                    crc.reset();
+                    endBlock();
                 }
             }
             return this;
@@ -79,9 +82,18 @@ public final class BlockSums {
 
         public BlockSums build() {
             if (length % BLOCK_BYTES != 0) {
-                sums.add((int) crc.getValue());
+                endBlock();
             }
-            return new BlockSums(length, sums.build().toArray());
+            return new BlockSums(length, Arrays.copyOf(sums, blocks(length)));
+        }
+
+        private void endBlock() {
+            int block = blocks(length) - 1;
+            if (block == sums.length) {
+                sums = Arrays.copyOf(sums, 2 * block);
+            }
+            sums[block] = (int) crc.getValue();
+            crc.reset();
         }
     }
 }

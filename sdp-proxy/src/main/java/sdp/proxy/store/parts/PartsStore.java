@@ -2,8 +2,6 @@ package sdp.proxy.store.parts;
 
 import static java.util.Objects.requireNonNull;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -18,6 +16,7 @@ import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
+import sdp.common.base.Recent;
 import sdp.common.caching.StoredResponse;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.policy.Candidate;
@@ -38,8 +37,7 @@ public final class PartsStore implements Store {
     private final Executor disk;
 
     /** The ids of objects just removed, for which pieces may still be on their way. */
-    private final Cache<Long, Boolean> removed =
-            Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
+    private final Recent<Long, Boolean> removed = new Recent<>(4096);
 
     public PartsStore(Store records, Executor disk) {
         this.records = records;
@@ -158,7 +156,7 @@ public final class PartsStore implements Store {
     }
 
     public boolean isRemoved(PartialObject object) {
-        return removed.getIfPresent(object.layout().id()) != null;
+        return removed.get(object.layout().id()) != null;
     }
 
     /** A whole body takes the place of its parts. */
