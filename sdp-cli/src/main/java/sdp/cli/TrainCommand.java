@@ -13,6 +13,7 @@ import picocli.CommandLine.Parameters;
 import sdp.lab.live.Bench;
 import sdp.lab.live.link.Rate;
 import sdp.lab.live.load.Driver;
+import sdp.lab.live.load.Workload;
 import sdp.lab.live.load.Workloads;
 import sdp.lab.live.rig.Launcher;
 import sdp.lab.live.rig.Links;
@@ -28,8 +29,8 @@ import sdp.lab.report.Progress;
 @Command(name = "train", hidden = true, description = "Rehearses the daemons, for the launcher's class archive.")
 final class TrainCommand extends Subcommand {
     private static final int PROXIES = 3;
-    private static final Links LINKS =
-            new Links(Rate.megabits(2000), Duration.ZERO, Rate.megabits(2000), Duration.ZERO);
+    private static final Rate FAST = Rate.megabits(2000);
+    private static final Rate SLOW = Rate.megabits(40);
 
     @Parameters(paramLabel = "DIR", description = "A scratch folder.")
     private Path scratch = Path.of("");
@@ -44,14 +45,17 @@ final class TrainCommand extends Subcommand {
                 "--origin=http://127.0.0.1:1",
                 "--state-dir=" + scratch.resolve("state"));
         start("proxy", "--config=" + settings, "--peer-listen=127.0.0.1:0", "--cache-dir=" + scratch.resolve("cache"));
-        Bench bench = new Bench(
-                new Setup(LINKS, Launcher.inThisJvm(), List.of(), List.of()),
-                Driver.USUAL_CONNECTIONS,
-                Duration.ZERO,
-                1,
-                Progress.silent());
-        bench.compare(Workloads.pages(PROXIES, 30, new Gallery(20, 8, 1000, 60_000), 0.8, 1), List.of(Mode.SDP));
-        bench.compare(Workloads.crowd(PROXIES, 8 << 20, 1), List.of(Mode.SDP));
+        rehearse(Workloads.pages(PROXIES, 30, new Gallery(20, 8, 1000, 60_000), 0.8, 1), FAST);
+        rehearse(Workloads.crowd(PROXIES, 8 << 20, 1), FAST);
+        // Here the holder soon serves from its disk, and the others race it against the origin.
+        rehearse(Workloads.crowd(PROXIES, 8 << 20, 1), SLOW);
+    }
+
+    private static void rehearse(Workload workload, Rate peerRate) throws IOException, InterruptedException {
+        Links links = new Links(FAST, Duration.ZERO, peerRate, Duration.ZERO);
+        Setup setup = new Setup(links, Launcher.inThisJvm(), List.of(), List.of());
+        new Bench(setup, Driver.USUAL_CONNECTIONS, Duration.ZERO, 1, Progress.silent())
+                .compare(workload, List.of(Mode.SDP));
     }
 
     /** Starts a daemon as a user does, and returns when it has printed its ready line. It ends with the process. */

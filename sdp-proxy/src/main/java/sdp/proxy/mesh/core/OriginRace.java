@@ -69,6 +69,7 @@ public final class OriginRace {
 
     private double measuredAt = Double.NEGATIVE_INFINITY;
     private double nextTrialAt = Double.NEGATIVE_INFINITY;
+    private double originBusyUntil = Double.NEGATIVE_INFINITY;
     private int run = 1;
 
     /** @param waited how long the client has already waited for peers, in a search */
@@ -147,6 +148,9 @@ public final class OriginRace {
         boolean measured = !time.hasPassed(measuredAt + MEASUREMENT_LIFE);
         boolean fed = wasFedWithin(STALL);
         double quietSince = Math.max(bytesAt, claimGrewAt);
+        if (fed && !time.hasPassed(Math.min(originBusyUntil, quietSince + FEED_PATIENCE + slack))) {
+            return Move.WAIT;
+        }
         if (time.hasPassed(quietSince + patience)) {
             boolean inCrowd = fed && !measured && !time.hasPassed(quietSince + FEED_PATIENCE + slack);
             return inCrowd ? measure(peersLeft) : Move.FETCH;
@@ -203,7 +207,12 @@ public final class OriginRace {
         double sending = Math.max(millis - Math.min(originRtt, LONGEST_ROUND_TRIP), millis / CLEARLY_FASTER);
         originRate = bytes / Math.max(0.1, equal ? millis : sending);
         measuredAt = time.now();
-        run = Math.min(LONGEST_RUN, run < 4 ? 2 * run : 4 * run);
+        // So few bytes are late only if they had to queue, which bears out peers who say that they are being fed.
+        double queued = bytes <= SMALLEST_SAMPLE ? Math.max(0, millis - LONGEST_ROUND_TRIP) : 0;
+        originBusyUntil = measuredAt + CLEARLY_FASTER * queued;
+        if (bytes >= pieceSize) {
+            run = Math.min(LONGEST_RUN, run < 4 ? 2 * run : 4 * run);
+        }
     }
 
     void measuringFailed(Move move) {

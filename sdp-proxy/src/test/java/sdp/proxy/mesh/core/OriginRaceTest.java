@@ -98,6 +98,27 @@ class OriginRaceTest {
         assertThat(moves).containsExactly(Move.WAIT, Move.TRIAL, declined, Move.FETCH);
     }
 
+    @ParameterizedTest
+    @CsvSource({"45, FETCH, FETCH", "250, WAIT, FETCH"})
+    void aSampleThatHadToQueueBuysFedPeersTime(double sampleMillis, Move atOnce, Move later) {
+        ask(600, 0);
+        race.peerIsFed(0);
+        race.originDelivered(race.sampleBytes(), sampleMillis);
+        assertThat(next(LARGE, MANY)).isEqualTo(atOnce);
+
+        ask(1060, 0);
+        assertThat(next(LARGE, MANY)).isEqualTo(later);
+    }
+
+    @Test
+    void runsGrowWithWholePiecesAndNotWithSamples() {
+        race.originDelivered(256 << 10, 50);
+        assertThat(race.runLength()).isEqualTo(1);
+
+        race.originDelivered(PIECE, 100);
+        assertThat(race.runLength()).isEqualTo(2);
+    }
+
     @Test
     void asAnEqualTheOriginWinsByBeingNearer() {
         OriginRace equal = new OriginRace(time.alarm(), PIECE, true, 10, 0, 0);
