@@ -29,6 +29,9 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] args) {
+        // Picocli would otherwise look for Groovy, and load converters that no option uses.
+        System.setProperty("picocli.disable.closures", "true");
+        System.setProperty("picocli.converters.excludes", "java.sql.*,java.time.*");
         System.exit(commandLine(args).execute(args));
     }
 

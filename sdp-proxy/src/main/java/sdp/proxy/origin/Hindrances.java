@@ -82,9 +82,8 @@ public final class Hindrances {
 
     private static Enum<?> reasonFor(Wanted wanted, Reply reply, Reason ifShareable) {
         int status = reply.status() == HttpStatus.PARTIAL_CONTENT_206 ? HttpStatus.OK_200 : reply.status();
-        long now = System.currentTimeMillis();
-        Obstacle obstacle = wanted.rules()
-                .whyNotShared(wanted.request(), StoredResponse.received(status, reply.headers(), now, now));
+        StoredResponse head = new StoredResponse(status, reply.headers(), System.currentTimeMillis());
+        Obstacle obstacle = wanted.rules().whyNotShared(wanted.request(), head);
         return obstacle != null ? obstacle : ifShareable;
     }
 
