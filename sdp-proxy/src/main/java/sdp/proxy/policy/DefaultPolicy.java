@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The low exponent and the history buy bytes with hits, at a price that depends on the traffic. So a {@link Rival}
  * measures the price, and the policy <em>leans</em> from 0 to 1 as it falls behind: the exponent rises, and remembered
- * requests count for less. At 1 they count for nothing, so a refusal could never be overcome, and there is none. An
- * object keeps the worth that it came in with, so a change of lean reorders nothing.
+ * requests count for less. At 1 they count for nothing, so a refusal could never be overcome. Then only a bulky object is
+ * refused, and only a few times. An object keeps the worth that it came in with, so a change of lean reorders nothing.
  */
 final class DefaultPolicy<K> extends GreedyDual<K> {
     private static final double USUAL_EXPONENT = 0.75;
@@ -21,6 +21,10 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
     /** Past GDSF's own exponent, so that a cache which is behind catches up. */
     private static final double MOST_ADDED_EXPONENT = 0.5;
 
+    /** An object is bulky if it would take more than one part in so many of the space. */
+    private static final int BULKY_PARTS = 8;
+
+    private static final int MOST_BULKY_REFUSALS = 3;
     private static final int SIZES_AVERAGED = 1024;
 
     private final FrequencyHistory history = new FrequencyHistory();
@@ -35,6 +39,9 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
     private double lean;
     private double usualLogSize;
     private int sizesSeen;
+
+    /** What the history had for the latest newcomer. */
+    private int earlierRequests;
 
     DefaultPolicy(long capacity, double sizeExponent, boolean useCost, boolean admission, boolean adapt) {
         super(capacity, sizeExponent, Integer.MAX_VALUE);
@@ -63,7 +70,8 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
             lean = Math.max(0, Math.min(1, rival.lead() / MOST_LEAD));
         }
         double worth = sizeWeight(size) * tilt(size) * (useCost ? cost.weigh(candidate) : 1);
-        return new Node<>(key, size, worth, (int) Math.round(history.take(key) * (1 - lean)) + 1);
+        earlierRequests = history.take(key);
+        return new Node<>(key, size, worth, (int) Math.round(earlierRequests * (1 - lean)) + 1);
     }
 
     /** Turns about the usual size, so that objects which came in at different leans stay comparable. */
@@ -76,10 +84,11 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
 
     @Override
     boolean admits(Node<K> newcomer, long missingBytes, long nowMillis) {
-        if (!admission || lean == 1 || heap.holdsUpTo(priorityNow(newcomer), missingBytes)) {
+        boolean mayRefuse = lean < 1 || (newcomer.size > room() / BULKY_PARTS && earlierRequests < MOST_BULKY_REFUSALS);
+        if (!admission || !mayRefuse || heap.holdsUpTo(priorityNow(newcomer), missingBytes)) {
             return true;
         }
-        remember(newcomer);
+        history.put(newcomer.key, lean < 1 ? newcomer.frequency : earlierRequests + 1, heldCount());
         // Age the cache about as much as the newcomer's stay would have, or old favourites would never leave.
         inflation += newcomer.frequency * newcomer.worthPerRequest * (double) newcomer.size / (double) usedBytes();
         return false;
@@ -96,7 +105,7 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
     @Override
     void unlink(Node<K> node) {
         super.unlink(node);
-        remember(node);
+        history.put(node.key, node.frequency, heldCount());
     }
 
     @Override
@@ -105,9 +114,5 @@ final class DefaultPolicy<K> extends GreedyDual<K> {
         if (rival != null) {
             rival.removed(key);
         }
-    }
-
-    private void remember(Node<K> node) {
-        history.put(node.key, node.frequency, heldCount());
     }
 }

@@ -26,7 +26,7 @@ final class Rival {
     private static final int SHORTEST_MEMORY = 2000;
 
     /** A bad eviction shows only later, when a short log is nearly over. So the rival starts a little ahead. */
-    private static final int HEAD_START_HITS = 10;
+    private static final int HEAD_START_HITS = 15;
 
     private final GreedyDual<?> real;
     private final GreedyDual<Integer> gdsf = new GreedyDual<>(Long.MAX_VALUE, 1, Integer.MAX_VALUE);

@@ -49,8 +49,10 @@ class WorkedCasesTest {
             default:adapt=off       | 10 | a:10 a a a b:10 b:10 | | a
             default:adapt=off       | 10 | a:10 a a a b:10 b:10 b:10 | a | b
             default:adapt=off:admission=off | 10 | a:10 a a a b:10 | a | b
-            # It starts out leaning, and admits as GDSF does.
-            default                 | 10 | a:10 a a a b:10 | a | b
+            # It starts out leaning, and admits as GDSF does, unless the newcomer takes over an eighth of the space.
+            default                 | 16 | a:16 a a a a a a a a a b:2 | a | b
+            default                 | 16 | a:16 a a a a a a a a a b:3 b:3 b:3 | | a
+            default                 | 16 | a:16 a a a a a a a a a b:3 b:3 b:3 b:3 | a | b
             # 2/16^0.75 = 0.25 is under 7/81^0.75 = 0.26, though 2/16 is over 7/81.
             default:adapt=off:admission=off | 97 | a:16 a b:81 b b b b b b c:1 | a | b c
             default:exponent=1      | 97 | a:16 a b:81 b b b b b b c:1 | b | a c
