@@ -66,7 +66,8 @@ public record SealedHead(ObjectKey key, String variant, StoredResponse response,
     }
 
     private static boolean isName(String name) {
-        for (char c : name.toCharArray()) {
+        for (int at = 0; at < name.length(); at++) {
+            char c = name.charAt(at);
             if (c <= ' ' || c > '~' || c == ':') {
                 return false;
             }
