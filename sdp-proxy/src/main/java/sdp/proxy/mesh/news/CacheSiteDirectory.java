@@ -11,7 +11,6 @@ import java.util.Map;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
-import sdp.common.base.Lists;
 import sdp.common.wire.Keeper;
 
 /**
@@ -87,9 +86,10 @@ public final class CacheSiteDirectory {
     /** The holders that are known in a scope, the most recently heard of first. */
     public List<Keeper> holders(long object, char scope, double now) {
         drop(object, entry -> !isLive(entry, now));
-        return Lists.map(
-                Lists.filter(entriesOf(object), entry -> scopes[entry] == ANY_SITE || scopes[entry] == scope),
-                this::keeper);
+        return entriesOf(object).stream()
+                .filter(entry -> scopes[entry] == ANY_SITE || scopes[entry] == scope)
+                .map(this::keeper)
+                .toList();
     }
 
     public void remove(long object, InetSocketAddress holder) {

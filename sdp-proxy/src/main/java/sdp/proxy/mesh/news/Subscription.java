@@ -1,7 +1,7 @@
 package sdp.proxy.mesh.news;
 
 import java.util.List;
-import sdp.common.base.Lists;
+import java.util.stream.Stream;
 import sdp.common.wire.Cursor;
 import sdp.common.wire.NewsRequest;
 
@@ -34,8 +34,9 @@ public final class Subscription {
         if (!cursor.isNone()) {
             quietUntil = Double.NEGATIVE_INFINITY;
             trusted = Math.min(NewsRequest.MAX_BUDGET, 2 * trusted);
-            List<Cursor> others = Lists.filter(cursors, old -> old.epoch() != cursor.epoch());
-            cursors = Lists.first(NewsRequest.MAX_CURSORS, Lists.joined(List.of(cursor), others));
+            cursors = Stream.concat(Stream.of(cursor), cursors.stream().filter(old -> old.epoch() != cursor.epoch()))
+                    .limit(NewsRequest.MAX_CURSORS)
+                    .toList();
         }
     }
 
