@@ -67,6 +67,16 @@ class LauncherIT {
                 .containsPattern(" MaxNewSize += " + (mebibytes << 20) + " ");
     }
 
+    @ParameterizedTest
+    @CsvSource({"--processes, 1", "--containers=hosts, 1", "--repeats=1, 4"})
+    void onlyABenchmarkWhoseDaemonsRunElsewhereGoesWithoutTheOptimisingCompiler(String option, int highestTier)
+            throws Exception {
+        Child bench = launch(Child.JAR, "-XX:+PrintFlagsFinal", "bench", option, "--help");
+        bench.exitStatus();
+
+        assertThat(bench.out()).containsPattern(" TieredStopAtLevel += " + highestTier + " ");
+    }
+
     @Test
     void aBusyDaemonHasTheFullCollectionThatResizesItsYoungGeneration() throws Exception {
         Child proxy = proxy(Child.JAR, "-XX:+UseSerialGC -Xmx256m -Xmn2m -Xlog:gc:file=collections");

@@ -1,76 +1,117 @@
 package sdp.lab.live.load;
 
-import java.io.EOFException;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
-import org.eclipse.jetty.client.Response;
-import org.eclipse.jetty.client.Result;
+import org.eclipse.jetty.http.HttpException;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpParser;
 import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.http.HttpVersion;
+import org.jspecify.annotations.Nullable;
 import sdp.lab.live.site.Resource;
 
-/** Compares a response with the file that was asked for, byte by byte as it arrives. */
-final class BodyCheck implements Response.Listener {
+/** Compares a response with the file that was asked for, byte by byte as it arrives. The first outcome stands. */
+final class BodyCheck implements HttpParser.ResponseHandler {
     private static final Pattern HIT = Pattern.compile("^HIT |; *hit(;|$)");
 
-    private final CompletableFuture<Optional<String>> problem = new CompletableFuture<>();
     private final Resource expected;
+    private final HttpFields.Mutable fields = HttpFields.build();
+    private int status;
+    private boolean persistent;
     private long received;
-    private volatile boolean miss;
+    private boolean whole;
+    private @Nullable String problem;
 
     BodyCheck(Resource expected) {
         this.expected = expected;
     }
 
-    /** Waits for the response to end, and says what was wrong with it, if anything. */
-    Optional<String> awaitProblem() {
-        return problem.join().map(cause -> expected.path() + ": " + cause);
+    String path() {
+        return expected.path();
     }
 
-    /** Whether the response has begun, and was not from the proxy's own cache. */
+    boolean hasEnded() {
+        return whole || problem != null;
+    }
+
+    boolean leavesConnectionUsable() {
+        return whole && persistent && !fields.contains(HttpHeader.CONNECTION, "close");
+    }
+
+    Optional<String> problem() {
+        return Optional.ofNullable(problem).map(cause -> path() + ": " + cause);
+    }
+
+    /** Whether the response began, and was not from the proxy's own cache. */
     boolean isMiss() {
-        return miss;
+        // Each cache on the way adds its word after the others. Squid before version 6 has only X-Cache.
+        List<String> caches = fields.getCSV("Cache-Status", true);
+        List<String> words = caches.isEmpty() ? fields.getCSV("X-Cache", true) : caches;
+        return status != 0
+                && (words.isEmpty() || !HIT.matcher(words.get(words.size() - 1)).find());
     }
 
-    /** Each cache on the way adds its word after the others. Squid before version 6 has only X-Cache. */
-    @Override
-    public void onHeaders(Response response) {
-        List<String> caches = response.getHeaders().getCSV("Cache-Status", true);
-        List<String> words = caches.isEmpty() ? response.getHeaders().getCSV("X-Cache", true) : caches;
-        miss = words.isEmpty() || !HIT.matcher(words.get(words.size() - 1)).find();
+    void fail(String cause) {
+        if (!hasEnded()) {
+            problem = cause;
+        }
     }
 
     @Override
-    @SuppressWarnings("FutureReturnValueIgnored") // the outcome of an abort comes to onComplete
-    public void onContent(Response response, ByteBuffer content) {
-        if (response.getStatus() == HttpStatus.OK_200 && !expected.matches(received, content)) {
-            response.abort(new IOException("wrong bytes after the first " + received));
+    public void startResponse(HttpVersion version, int code, String reason) {
+        status = code;
+        persistent = version == HttpVersion.HTTP_1_1;
+        fields.clear();
+    }
+
+    @Override
+    public void parsedHeader(HttpField field) {
+        fields.add(field);
+    }
+
+    @Override
+    public boolean headerComplete() {
+        return false;
+    }
+
+    @Override
+    public boolean content(ByteBuffer content) {
+        if (status == HttpStatus.OK_200 && !expected.matches(received, content)) {
+            fail("wrong bytes after the first " + received);
         }
         received += content.remaining();
+        return hasEnded();
     }
 
     @Override
-    public void onComplete(Result result) {
-        int status = result.getResponse().getStatus();
-        if (result.isFailed()) {
-            problem.complete(Optional.of(describe(result.getFailure())));
-        } else if (status != HttpStatus.OK_200) {
-            problem.complete(Optional.of("status " + status));
-        } else if (received != expected.size()) {
-            problem.complete(Optional.of(received + " bytes instead of " + expected.size()));
-        } else {
-            problem.complete(Optional.empty());
-        }
+    public boolean contentComplete() {
+        return false;
     }
 
-    private String describe(Throwable failure) {
-        // Jetty's message for an early end is a dump of the connection's state.
-        return failure instanceof EOFException
-                ? "cut off after " + received + " bytes"
-                : Objects.requireNonNullElse(failure.getMessage(), failure.toString());
+    @Override
+    public boolean messageComplete() {
+        if (HttpStatus.isInterim(status)) {
+            return true;
+        } else if (status != HttpStatus.OK_200) {
+            fail("status " + status);
+        } else if (received != expected.size()) {
+            fail(received + " bytes instead of " + expected.size());
+        }
+        whole = true;
+        return true;
+    }
+
+    @Override
+    public void earlyEOF() {
+        fail("cut off after " + received + " bytes");
+    }
+
+    @Override
+    public void badMessage(HttpException failure) {
+        fail("a malformed response: " + failure.getReason());
     }
 }
