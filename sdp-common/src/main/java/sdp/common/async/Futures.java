@@ -5,6 +5,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.slf4j.Logger;
@@ -116,17 +117,28 @@ public final class Futures {
      */
     public static <T> CompletableFuture<T> noting(
             CompletableFuture<T> future, Consumer<T> action, Consumer<T> unwanted) {
-        CompletableFuture<T> noted = new CompletableFuture<>();
-        then(
+        return after(
                 future,
                 value -> {
                     logged(() -> action.accept(value));
-                    if (!noted.complete(value)) {
+                    return done();
+                },
+                unwanted);
+    }
+
+    /** As {@link #noting}, for a step that takes time. The value is held back until that has ended, in whatever way. */
+    public static <T> CompletableFuture<T> after(
+            CompletableFuture<T> future, Function<T, CompletableFuture<Void>> step, Consumer<T> unwanted) {
+        CompletableFuture<T> result = new CompletableFuture<>();
+        then(
+                future,
+                value -> always(attempt(() -> step.apply(value)), () -> {
+                    if (!result.complete(value)) {
                         unwanted.accept(value);
                     }
-                },
-                noted::completeExceptionally);
-        always(noted, () -> future.cancel(false));
-        return noted;
+                }),
+                result::completeExceptionally);
+        always(result, () -> future.cancel(false));
+        return result;
     }
 }

@@ -40,6 +40,9 @@ public final class Leases implements AutoCloseable {
     /** A purge is in force at once, so a long sweep does not hold up the next one. */
     private static final long SWEEP_TIMEOUT_MILLIS = 2000;
 
+    /** A disk that hangs must not stop requests. */
+    private static final long SAVE_TIMEOUT_MILLIS = 2000;
+
     private final InstantSource clock;
     private final Network network;
     private final Sweep sweep;
@@ -48,6 +51,9 @@ public final class Leases implements AutoCloseable {
     private final long member;
     private final Lease.Host host = new Shared();
     private final Map<Site, Lease> bySite = new ConcurrentHashMap<>();
+
+    /** For each lease that is not yet on disk, when it will be. */
+    private final Map<Site, CompletableFuture<Void>> firstSaves = new ConcurrentHashMap<>();
 
     /** Held while the file is written. */
     private final Object saving = new Object();
@@ -157,16 +163,33 @@ public final class Leases implements AutoCloseable {
         return lease != null && lease.takesBack(key, copy.url(), copy.logPosition());
     }
 
-    /** Takes in the end of the log, from a shim's answer to a request that was sent at a given time. */
-    public void heard(Route route, LogPosition end, long sentAt) {
+    /**
+     * Takes in the end of the log, from a shim's answer to a request that was sent at a given time. The answer must not be
+     * stored until the result is done: after a crash, a copy with no lease on disk would be used without catching up.
+     */
+    public CompletableFuture<Void> heard(Route route, LogPosition end, long sentAt) {
         Lease lease = of(route);
         if (lease == null && !route.isBeyondUplink()) {
-            lease = bySite.computeIfAbsent(route.source().site(), site -> ofSite(Lease.Saved.empty(site)));
-            Futures.always(host.save(), () -> {});
+            lease = add(route.source().site());
         }
-        if (lease != null) {
-            lease.heard(end, sentAt);
+        if (lease == null) {
+            return Futures.done();
         }
+        lease.heard(end, sentAt);
+        return firstSaves.getOrDefault(lease.shim(), Futures.done());
+    }
+
+    private synchronized Lease add(Site shim) {
+        Lease lease = bySite.get(shim);
+        if (lease == null) {
+            CompletableFuture<Void> saved = new CompletableFuture<>();
+            firstSaves.put(shim, Futures.atMost(SAVE_TIMEOUT_MILLIS, network.scheduler(), saved));
+            Futures.always(saved, () -> firstSaves.remove(shim, saved));
+            lease = ofSite(Lease.Saved.empty(shim));
+            bySite.put(shim, lease);
+            Futures.always(host.save(), () -> saved.complete(null));
+        }
+        return lease;
     }
 
     /** Forgets the shims that were least lately heard from, so that many sites cannot fill the heap. */
@@ -200,7 +223,7 @@ public final class Leases implements AutoCloseable {
     @Override
     public void close() {
         synchronized (saving) {
-            // A lease that is lost here would let the next run use copies without catching up.
+            // The next run needs the latest blocks, should their shim be down.
             if (unsaved) {
                 write();
             }

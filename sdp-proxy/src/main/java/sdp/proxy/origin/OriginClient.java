@@ -222,18 +222,19 @@ public final class OriginClient {
                 : handshake.send(
                         call,
                         route.isBeyondUplink(),
-                        () -> identity.sign(isHidden(wanted) ? sdp.unlisted() : sdp, route));
-        return Futures.noting(
-                sent,
-                reply -> {
-                    LogPosition end = LogPosition.of(reply.headers());
-                    // A cache on the way would give the place that the log was at when it stored the answer.
-                    if (end != null
-                            && (route.isBeyondUplink() || !reply.headers().contains(HttpHeader.AGE))) {
-                        leases.heard(route, end, sentAt);
-                    }
-                },
-                Reply::abort);
+                        () -> identity.sign(isHidden(wanted) ? sdp.unlisted() : sdp, route),
+                        // A new lease is written while the request is on its way again.
+                        hello -> Futures.always(heardLog(route, hello, sentAt), () -> {}));
+        return Futures.after(sent, reply -> heardLog(route, reply, sentAt), Reply::abort);
+    }
+
+    /** Done when the answer may be used; see {@link Leases#heard}. */
+    private CompletableFuture<Void> heardLog(Route route, Reply reply, long sentAt) {
+        LogPosition end = LogPosition.of(reply.headers());
+        // A cache on the way would give the place that the log was at when it stored the answer.
+        return end != null && (route.isBeyondUplink() || !reply.headers().contains(HttpHeader.AGE))
+                ? leases.heard(route, end, sentAt)
+                : Futures.done();
     }
 
     private Call call(String method, FetchRequest wanted, HttpFields headers) {

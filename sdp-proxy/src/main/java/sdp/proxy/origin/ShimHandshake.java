@@ -36,6 +36,11 @@ public final class ShimHandshake {
 
     /** Sends a GET or HEAD with an SDP field, if its site has a shim. A gateway is known to be one. Failing the returned future gives the call up. */
     public CompletableFuture<Reply> send(Call call, boolean toGateway, Supplier<String> field) {
+        return send(call, toGateway, field, hello -> {});
+    }
+
+    /** {@code onHello} sees a shim's answer to a hello. */
+    CompletableFuture<Reply> send(Call call, boolean toGateway, Supplier<String> field, Consumer<Reply> onHello) {
         Site site = call.target().site();
         CompletableFuture<Reply> result = new CompletableFuture<>();
         IntConsumer inFull = connections -> send(call, field.get(), connections, result, reply -> {
@@ -53,6 +58,7 @@ public final class ShimHandshake {
                 reply.discard();
                 shims.put(site, true);
                 inFull.accept(Messages.asksForPage(call.headers()) ? CONNECTIONS_FOR_PARTS : 0);
+                onHello.accept(reply);
             } else {
                 deliver(reply.with(reply.status(), withoutSdp(reply.headers())), result);
             }

@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -101,6 +103,17 @@ class TakingBackTest extends MeshScenario {
         assertThat(Answer.get(back.peerAddress(), route, "SDP: v=2").status()).isNotEqualTo(200);
         assertThat(get(back, "/d/a").status()).isEqualTo(404);
         assertThat(get(back, "/known").cacheStatus()).contains("hit");
+    }
+
+    /** A proxy that is killed at any moment must find the lease beside whatever it has stored. */
+    @RepeatedTest(5)
+    void aLeaseIsOnDiskBeforeTheFirstAnswerUnderItIsUsed() throws Exception {
+        Path cache = folder.resolve("new");
+        ProxyDaemon newcomer = proxy("--cache-dir", cache.toString());
+
+        get(newcomer, "/known");
+
+        assertThat(cache.resolve("sdp-store-v1/leases")).content().contains(url(entrance.address()));
     }
 
     @ParameterizedTest
