@@ -7,6 +7,8 @@ import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.NoSuchAlgorithmException;
 import java.security.interfaces.EdECPrivateKey;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 import org.eclipse.jetty.util.BufferUtil;
@@ -15,9 +17,12 @@ import sdp.common.body.Buffers;
 
 /**
  * A shim's signed word that a head and the pieces with these hashes are the origin's response. It keeps the head as
- * the bytes that were signed.
+ * the bytes that were signed. It may link to earlier seals, and then vouches for those too (Perrig, Canetti, Tygar and
+ * Song, 2000).
  */
 public final class Seal {
+    public static final int MAX_LINKS = 4;
+
     private static final ByteBuffer CONTEXT = US_ASCII.encode("SDP seal 2\n");
     private static final int SIGNATURE_BYTES = 64;
 
@@ -30,6 +35,7 @@ public final class Seal {
     private final long size;
     private final int keyId;
     private final SealTerms terms;
+    private final List<SealId> links = new ArrayList<>(MAX_LINKS);
     private final ByteBuffer signature;
 
     /** Puts a seal together from the payloads of its frames. It is not yet checked. */
@@ -41,22 +47,29 @@ public final class Seal {
         size = input.number(8);
         keyId = (int) input.number(4);
         terms = ending.remaining() == BYTES_WITHOUT_TERMS ? SealTerms.NONE : SealTerms.read(input);
+        while (input.remaining() >= SealId.BYTES + SIGNATURE_BYTES && links.size() < MAX_LINKS) {
+            links.add(SealId.read(input));
+        }
         signature = input.slice(SIGNATURE_BYTES);
         WireException.require(size >= 0 && !input.hasMore(), "the signature frame is malformed");
     }
 
     /** Does not belong on an I/O thread. Bouncy Castle does the arithmetic, several times as fast as the JDK. */
-    public static Seal sign(ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms, KeyPair keys) {
+    public static Seal sign(
+            ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms, List<SealId> links, KeyPair keys) {
         byte[] secret = ((EdECPrivateKey) keys.getPrivate()).getBytes().orElseThrow();
         SiteKey key = SiteKey.of(keys.getPublic());
-        byte[] message = BufferUtil.toArray(message(head, hashes, size, terms));
+        byte[] message = BufferUtil.toArray(message(head, hashes, size, terms, links));
         byte[] signature = new byte[SIGNATURE_BYTES];
         Ed25519.sign(secret, 0, BufferUtil.toArray(key.raw()), 0, message, 0, message.length, signature, 0);
         WireWriter ending = new WireWriter().number(size, 8).number(Integer.toUnsignedLong(key.id()), 4);
         return new Seal(
                 head,
                 hashes,
-                ending.bytes(terms.encode()).bytes(ByteBuffer.wrap(signature)).toBuffer());
+                ending.bytes(terms.encode())
+                        .bytes(encode(links))
+                        .bytes(ByteBuffer.wrap(signature))
+                        .toBuffer());
     }
 
     public static KeyPair newKeys() {
@@ -80,16 +93,24 @@ public final class Seal {
     /** Signs and checks an empty seal. */
     public static boolean worksWith(KeyPair keys) {
         ByteBuffer empty = ByteBuffer.allocate(0);
-        return sign(empty, empty, 0, SealTerms.NONE, keys).isSignedBy(SiteKey.of(keys.getPublic()));
+        return sign(empty, empty, 0, SealTerms.NONE, List.of(), keys).isSignedBy(SiteKey.of(keys.getPublic()));
     }
 
-    private static ByteBuffer message(ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms) {
+    private static ByteBuffer message(
+            ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms, List<SealId> links) {
         return Buffers.join(List.of(
                 CONTEXT,
                 Frame.HEAD.around(head),
                 new WireWriter().number(size, 8).toBuffer(),
                 terms.encode(),
-                digestOf(hashes)));
+                digestOf(hashes),
+                encode(links)));
+    }
+
+    private static ByteBuffer encode(List<SealId> links) {
+        WireWriter output = new WireWriter();
+        links.forEach(link -> link.write(output));
+        return output.toBuffer();
     }
 
     /** One hash for a whole body: that of its piece hashes. */
@@ -99,7 +120,7 @@ public final class Seal {
 
     /** Does not belong on an I/O thread. */
     public boolean isSignedBy(SiteKey key) {
-        return key.verifies(message(head, hashes, size, terms), signature);
+        return key.verifies(message(head, hashes, size, terms, links), signature);
     }
 
     /** The form that is stored and sent to peers: a head, a hashes and a signature frame. */
@@ -158,5 +179,9 @@ public final class Seal {
 
     public SealTerms terms() {
         return terms;
+    }
+
+    public List<SealId> links() {
+        return Collections.unmodifiableList(links);
     }
 }

@@ -17,6 +17,10 @@ final class WireReader {
         return input.hasRemaining();
     }
 
+    int remaining() {
+        return input.remaining();
+    }
+
     /** A number of {@code width} bytes; unsigned unless it has all eight. */
     long number(int width) {
         requireBytes(width);

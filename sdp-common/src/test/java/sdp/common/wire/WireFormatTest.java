@@ -47,8 +47,9 @@ class WireFormatTest {
             5,
             Pieces.SINGLE_BYTES);
     private static final SealTerms TERMS = new SealTerms(7, true, 9);
+    private static final List<SealId> LINKS = List.of(new SealId(1, 2), new SealId(3, 4));
     private static final ByteBuffer SEAL = Seal.sign(
-                    HEAD.encode(), ByteBuffer.wrap(Sha256.of("hello".getBytes(UTF_8))), 5, TERMS, KEYS)
+                    HEAD.encode(), ByteBuffer.wrap(Sha256.of("hello".getBytes(UTF_8))), 5, TERMS, LINKS, KEYS)
             .encode();
 
     /** The example in docs/protocol.md. Peers of other releases depend on these very bytes. */
@@ -74,6 +75,12 @@ class WireFormatTest {
         verifier.update(new byte[] {0, 0, 0, 0, 0, 0, 0, 5});
         verifier.update(new byte[] {0, 0, 0, 0, 0, 0, 0, 7, 1, 0, 0, 0, 0, 0, 0, 0, 9});
         verifier.update(Sha256.of(Sha256.of("hello".getBytes(UTF_8))));
+        verifier.update(ByteBuffer.allocate(32)
+                .putLong(1)
+                .putLong(2)
+                .putLong(3)
+                .putLong(4)
+                .flip());
 
         assertThat(verifier.verify(Arrays.copyOfRange(SEAL.array(), SEAL.limit() - 64, SEAL.limit())))
                 .isTrue();
@@ -92,7 +99,7 @@ class WireFormatTest {
                 factory.generatePrivate(new EdECPrivateKeySpec(NamedParameterSpec.ED25519, secret)));
         ByteBuffer head = HEAD.encode().slice(0, 49);
 
-        Seal seal = Seal.sign(head, ByteBuffer.wrap(Sha256.of("hello".getBytes(UTF_8))), 5, TERMS, keys);
+        Seal seal = Seal.sign(head, ByteBuffer.wrap(Sha256.of("hello".getBytes(UTF_8))), 5, TERMS, List.of(), keys);
         String field = Membership.withKey("sixteen-or-more-letters")
                 .sign(
                         Addressee.site(Protocol.newField().number("port", 3129, 0), Site.of("http", "example.org")),
@@ -104,6 +111,15 @@ class WireFormatTest {
                         + "bc3cef6fbde4d43a7f79b78f33cad1d5938224083295f40e3c6524d39f1b669c"
                         + "c1405fe43d402255baf859a3a86f292c021c44e6772902967fbbc4dd4e23340b");
         assertThat(field).isEqualTo("v=2, port=3129, site=:ZXhhbXBsZS5vcmc=:, t=1000, mac=:Pai+2oUbUvzyV5oeKn9jog==:");
+    }
+
+    @Test
+    void linksStandBetweenTheTermsAndTheSignature() {
+        Seal seal = Seal.decode(SEAL.slice());
+
+        assertThat(seal.links()).isEqualTo(LINKS);
+        assertThat(hex(seal.signatureFrame().slice(4 + 12 + 17, 32)))
+                .isEqualTo("0000000000000001" + "0000000000000002" + "0000000000000003" + "0000000000000004");
     }
 
     @Test

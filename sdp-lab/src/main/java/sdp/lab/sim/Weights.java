@@ -5,6 +5,8 @@ import sdp.common.base.Sha256;
 import sdp.common.http.StructuredDictionary;
 import sdp.common.wire.Bulletin;
 import sdp.common.wire.Frame;
+import sdp.common.wire.Seal;
+import sdp.common.wire.SealId;
 import sdp.lab.sim.load.Item;
 
 /**
@@ -31,6 +33,7 @@ public final class Weights {
     private static final int NOTICE = 53;
     private static final int LISTED_PROXY = 7;
     private static final int SEAL_WITHOUT_HASHES = 322;
+    private static final int LINKS = Seal.MAX_LINKS * SealId.BYTES;
     private static final int PEER_REPLY_HEAD = 67;
 
     private Weights() {}
@@ -41,7 +44,7 @@ public final class Weights {
     }
 
     public static long seal(Item item) {
-        return SEAL_WITHOUT_HASHES + (long) Sha256.BYTES * item.pieces();
+        return SEAL_WITHOUT_HASHES + (long) Sha256.BYTES * item.pieces() + (item.pieces() == 1 ? LINKS : 0);
     }
 
     /** The Popular List rides in a header, in Base64. */

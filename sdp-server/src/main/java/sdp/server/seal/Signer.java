@@ -6,12 +6,16 @@ import java.nio.ByteBuffer;
 import java.security.KeyPair;
 import java.security.MessageDigest;
 import java.security.interfaces.EdECPrivateKey;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicReference;
+import sdp.common.base.Lists;
 import sdp.common.base.Sha256;
 import sdp.common.wire.PieceHashes;
 import sdp.common.wire.Seal;
+import sdp.common.wire.SealId;
 import sdp.common.wire.SealTerms;
 import sdp.common.wire.SiteKey;
 
@@ -24,6 +28,9 @@ public final class Signer {
     private final SiteKey siteKey;
     private final long mark;
     private final Executor threads;
+
+    /** What the next seal links to. A page's parts are signed close together, so one signature covers most of them. */
+    private final AtomicReference<List<SealId>> latest = new AtomicReference<>(List.of());
 
     /** {@code origin} is any text that differs between shims which would answer one URL differently. */
     public Signer(KeyPair keys, String origin, Executor threads) {
@@ -55,12 +62,20 @@ public final class Signer {
 
     Seal sign(Version version, boolean open) {
         PieceHashes hashes = version.body().hashes();
-        return Seal.sign(
+        // Only these come whole from peers with no word from the shim, as a page's parts do.
+        boolean linking = open && hashes.size() <= hashes.pieceSize();
+        Seal seal = Seal.sign(
                 version.signedHead(),
                 hashes.from(0),
                 hashes.size(),
                 new SealTerms(mark, open, version.position()),
+                linking ? latest.get() : List.of(),
                 keys);
+        if (linking) {
+            List<SealId> id = List.of(SealId.of(seal));
+            latest.updateAndGet(earlier -> Lists.first(Seal.MAX_LINKS, Lists.joined(id, earlier)));
+        }
+        return seal;
     }
 
     /** Whether a stored version is of this key and this origin, and not of a shim that had the folder before. */

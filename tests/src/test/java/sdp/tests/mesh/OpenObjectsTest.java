@@ -3,7 +3,10 @@ package sdp.tests.mesh;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.eclipse.jetty.http.HttpFields;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -13,6 +16,8 @@ import sdp.common.wire.GossipIds;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.Protocol;
+import sdp.common.wire.Seal;
+import sdp.common.wire.SealId;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Answer;
 import sdp.tests.support.ScriptedOrigin;
@@ -96,6 +101,23 @@ class OpenObjectsTest extends MeshScenario {
                 .containsExactly(keyOf("/a").gossipId());
         assertThat(GossipIds.decode(told.bytes("gained"), 64))
                 .containsExactly(keyOf("/a").gossipId());
+    }
+
+    @Test
+    void aSealLinksToTheLatestOfOpenObjectsOfOnePiece() throws Exception {
+        guard(403);
+        file("/large", LARGE);
+        ProxyDaemon holder = proxy();
+        List<SealId> latest = new ArrayList<>();
+        for (int i = 0; i < Seal.MAX_LINKS + 2; i++) {
+            file("/" + i, IMAGE);
+            get(holder, "/" + i);
+            Seal seal = Seal.decode(ByteBuffer.wrap(askPeer(holder, "/" + i, "").bytes()));
+
+            assertThat(seal.links()).isEqualTo(latest.subList(0, Math.min(i, Seal.MAX_LINKS)));
+            latest.add(0, SealId.of(seal));
+            get(holder, i == 0 ? "/secret" : "/large", MEMBER);
+        }
     }
 
     @Test

@@ -88,8 +88,7 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
         return client.ask(
                 request,
                 new PeerClient.Question(wanted, PeerRoutes.OBJECT, field, negotiation, MAX_REPLY_BYTES),
-                reply -> CompletableFuture.supplyAsync(
-                        () -> check(reply.bytes(), reply.millis()), client.network.executor()));
+                this::check);
     }
 
     @Override
@@ -102,31 +101,38 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
         client.owner().later(() -> result.complete(found));
     }
 
-    private PeerCopy check(ByteBuffer reply, double millis) {
-        Seal seal = Seal.decode(reply);
+    private CompletableFuture<PeerCopy> check(PeerClient.Received reply) {
+        Seal seal = Seal.decode(reply.bytes());
         SealKey signer = Objects.requireNonNullElse(
                 Lists.find(failoverKeys, key -> key.isNamedBy(seal)), new SealKey(shimInfo.key(), shimInfo.origin()));
         if (seal.keyId() != signer.key().id()) {
             // One of us has an old key. Going to the shim settles which.
             throw new PeerFault.Refused(PeerRefusal.STALE, 0);
         }
-        if (!seal.isSignedBy(signer.key())) {
-            throw new PeerFault.Lie("its seal is not the shim's");
-        }
-        if (seal.terms().origin() != signer.origin()) {
-            // Another site's shim has the same key, and was asked under this site's name.
-            throw new PeerFault.Refused(PeerRefusal.ABSENT, 0);
-        }
+        return client.seals.isSigned(seal, signer.key()).thenApply(signed -> {
+            if (!signed) {
+                throw new PeerFault.Lie("its seal is not the shim's");
+            }
+            if (seal.terms().origin() != signer.origin()) {
+                // Another site's shim has the same key, and was asked under this site's name.
+                throw new PeerFault.Refused(PeerRefusal.ABSENT, 0);
+            }
+            return copyOf(seal, reply.bytes(), reply.millis());
+        });
+    }
+
+    /** {@code body} is what followed the seal. */
+    private PeerCopy copyOf(Seal seal, ByteBuffer body, double millis) {
         SealedHead head = seal.readHead();
         boolean onePiece = seal.size() <= head.pieceSize();
-        if (onePiece && !seal.hasPiece(0, ByteBuffer.wrap(Sha256.of(reply)))) {
+        if (onePiece && !seal.hasPiece(0, ByteBuffer.wrap(Sha256.of(body)))) {
             throw new PeerFault.Lie("its body does not match the seal");
         }
         PeerCopy found = new PeerCopy(
                 seal,
                 head,
                 head.onLocalClock(shimInfo.shimAhead()),
-                onePiece ? reply : null,
+                onePiece ? body : null,
                 search.candidates(),
                 shimInfo.loopback(),
                 millis);

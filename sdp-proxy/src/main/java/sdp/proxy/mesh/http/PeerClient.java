@@ -48,7 +48,8 @@ public final class PeerClient {
     private static final Logger LOG = LoggerFactory.getLogger(PeerClient.class);
     private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(5);
 
-    final Network network;
+    final SealChecker seals;
+    private final Network network;
     private final Identity identity;
 
     private final PeerLinks links;
@@ -66,6 +67,7 @@ public final class PeerClient {
             Network network, LongSupplier nanoClock, Identity identity, MeshCore.Tuning tuning, MemoryBudget memory) {
         this.network = network;
         this.identity = identity;
+        seals = new SealChecker(network.executor());
         links = new PeerLinks(identity);
         long salt = ThreadLocalRandom.current().nextLong();
         owner = new Owner(
