@@ -25,7 +25,7 @@ final class PeerDeliveries implements PeerObserver {
     /** An entry lasts as long as the mesh remembers its peer. */
     private final Map<Peer, Long> byPeer = Collections.synchronizedMap(new WeakHashMap<>());
 
-    /** Times are on the mesh's clock. */
+    /** Times are on the mesh's clock. The URL's secrets are hidden only when it is shown, since that is dear. */
     record Served(String url, List<Peer> peers, double askedAt, double endedAt) {
         Served then(Served next) {
             if (next.askedAt - endedAt > SAME_TRANSFER_MILLIS) {
@@ -41,7 +41,7 @@ final class PeerDeliveries implements PeerObserver {
     @Override
     public void supplied(Peer peer, FetchRequest wanted, long bytes, double askedAt, double endedAt) {
         byPeer.merge(peer, bytes, Long::sum);
-        Served supply = new Served(Names.url(wanted.target().url()), List.of(peer), askedAt, endedAt);
+        Served supply = new Served(wanted.target().url(), List.of(peer), askedAt, endedAt);
         byObject.merge(wanted.key(), supply, Served::then);
     }
 
@@ -57,7 +57,7 @@ final class PeerDeliveries implements PeerObserver {
     /** The URLs of these objects, by their names in Popular Lists. */
     Map<Long, String> urls() {
         Map<Long, String> urls = new HashMap<>();
-        byObject.snapshot().forEach((key, supply) -> urls.put(key.gossipId(), supply.url()));
+        byObject.snapshot().forEach((key, supply) -> urls.put(key.gossipId(), Names.url(supply.url())));
         return urls;
     }
 }
