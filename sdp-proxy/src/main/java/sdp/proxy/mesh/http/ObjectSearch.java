@@ -1,28 +1,22 @@
 package sdp.proxy.mesh.http;
 
-import java.nio.ByteBuffer;
 import java.time.InstantSource;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpFields;
-import sdp.common.base.Lists;
-import sdp.common.base.Sha256;
 import sdp.common.http.StructuredDictionary;
 import sdp.common.wire.Failover;
-import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.Protocol;
 import sdp.common.wire.Seal;
 import sdp.common.wire.SealKey;
-import sdp.common.wire.SealedHead;
 import sdp.proxy.mesh.core.Peer;
 import sdp.proxy.mesh.core.PeerRequest;
 import sdp.proxy.mesh.core.Search;
 import sdp.proxy.origin.FetchRequest;
 
-/** Carries out a {@link Search}, trusting only a fresh seal under the site's key. */
+/** Carries out a {@link Search} for one object. */
 public final class ObjectSearch implements Search.Commands<PeerCopy> {
     private static final long MAX_REPLY_BYTES = 1 << 20;
 
@@ -88,7 +82,8 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
         return client.ask(
                 request,
                 new PeerClient.Question(wanted, PeerRoutes.OBJECT, field, negotiation, MAX_REPLY_BYTES),
-                this::check);
+                reply -> new CopyCheck(client.seals, clock, shimInfo, failoverKeys)
+                        .of(wanted, Seal.decode(reply.bytes()), reply, search.candidates()));
     }
 
     @Override
@@ -99,46 +94,5 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
     @Override
     public void ended(Optional<PeerCopy> found) {
         client.owner().later(() -> result.complete(found));
-    }
-
-    private CompletableFuture<PeerCopy> check(PeerClient.Received reply) {
-        Seal seal = Seal.decode(reply.bytes());
-        SealKey signer = Objects.requireNonNullElse(
-                Lists.find(failoverKeys, key -> key.isNamedBy(seal)), new SealKey(shimInfo.key(), shimInfo.origin()));
-        if (seal.keyId() != signer.key().id()) {
-            // One of us has an old key. Going to the shim settles which.
-            throw new PeerFault.Refused(PeerRefusal.STALE, 0);
-        }
-        return client.seals.isSigned(seal, signer.key()).thenApply(signed -> {
-            if (!signed) {
-                throw new PeerFault.Lie("its seal is not the shim's");
-            }
-            if (seal.terms().origin() != signer.origin()) {
-                // Another site's shim has the same key, and was asked under this site's name.
-                throw new PeerFault.Refused(PeerRefusal.ABSENT, 0);
-            }
-            return copyOf(seal, reply.bytes(), reply.millis());
-        });
-    }
-
-    /** {@code body} is what followed the seal. */
-    private PeerCopy copyOf(Seal seal, ByteBuffer body, double millis) {
-        SealedHead head = seal.readHead();
-        boolean onePiece = seal.size() <= head.pieceSize();
-        if (onePiece && !seal.hasPiece(0, ByteBuffer.wrap(Sha256.of(body)))) {
-            throw new PeerFault.Lie("its body does not match the seal");
-        }
-        PeerCopy found = new PeerCopy(
-                seal,
-                head,
-                head.onLocalClock(shimInfo.shimAhead()),
-                onePiece ? body : null,
-                search.candidates(),
-                shimInfo.loopback(),
-                millis);
-        if (!(failoverKeys.isEmpty() ? found.answers(wanted, clock.millis()) : found.isOf(wanted))) {
-            throw new PeerFault.Refused(PeerRefusal.STALE, 0);
-        }
-        return found;
     }
 }
