@@ -10,6 +10,7 @@ import org.eclipse.jetty.http.HttpHeader;
 public final class PeerRoutes {
     public static final String PROBE = "/sdp/2/probe";
     public static final String OBJECT = "/sdp/2/object/";
+    public static final String BATCH = "/sdp/2/batch";
     public static final String PIECE = "/sdp/2/piece/";
 
     /** The longest that a peer stays silent while it waits for bytes that it is itself fetching. */

@@ -155,6 +155,11 @@ public final class Seal {
         return parsed;
     }
 
+    public ObjectKey key() {
+        WireReader input = new WireReader(head);
+        return new ObjectKey(input.number(8), input.number(8));
+    }
+
     public int pieceSize() {
         return SealedHead.pieceSizeIn(head);
     }

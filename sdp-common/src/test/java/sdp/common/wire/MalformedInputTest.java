@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.ByteBuffer;
+import java.util.Collections;
+import java.util.List;
 import java.util.stream.Stream;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpFields;
@@ -12,6 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import sdp.common.base.Sha256;
+import sdp.common.body.Buffers;
 import sdp.common.caching.StoredResponse;
 
 /** Inputs that once got past a parser, or escaped it as another exception than {@link WireException}. */
@@ -71,6 +74,23 @@ class MalformedInputTest {
     private static ByteBuffer head(HttpField field) {
         StoredResponse response = new StoredResponse(200, HttpFields.from(field), 0);
         return new SealedHead(ObjectKey.of("http://a/"), "", response, 1, Pieces.SINGLE_BYTES).encode();
+    }
+
+    @Test
+    void aBatchThatIsCutOrTooLongIsRefused() {
+        ByteBuffer ending = ByteBuffer.allocate(76).putLong(0, 3);
+        ByteBuffer item = Buffers.join(List.of(
+                new Seal(ByteBuffer.allocate(16), ByteBuffer.allocate(32), ending).encode(), ByteBuffer.allocate(3)));
+
+        assertThat(Batch.decode(Buffers.join(Collections.nCopies(Batch.MAX_OBJECTS, item))))
+                .hasSize(Batch.MAX_OBJECTS)
+                .allMatch(each -> each.body().remaining() == 3);
+        assertThatThrownBy(() -> Batch.decode(Buffers.join(Collections.nCopies(Batch.MAX_OBJECTS + 1, item))))
+                .isInstanceOf(WireException.class);
+        for (int length = 1; length < item.limit(); length++) {
+            ByteBuffer cut = item.slice(0, length);
+            assertThatThrownBy(() -> Batch.decode(cut)).isInstanceOf(WireException.class);
+        }
     }
 
     private static Seal seal(int headBytes) {

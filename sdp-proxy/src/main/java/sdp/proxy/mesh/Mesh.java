@@ -51,6 +51,7 @@ import sdp.proxy.mesh.http.PeerCopy;
 import sdp.proxy.mesh.http.PeerObserver;
 import sdp.proxy.mesh.http.PieceOrder;
 import sdp.proxy.mesh.http.PieceTransfer;
+import sdp.proxy.mesh.http.Prefetch;
 import sdp.proxy.mesh.http.ShimInfo;
 import sdp.proxy.mesh.news.ChangeLog;
 import sdp.proxy.origin.FetchRequest;
@@ -133,7 +134,7 @@ public final class Mesh {
         return lease.ensure()
                 .thenCompose(valid -> pages.parsed(wanted.target().site()))
                 .thenCompose(parsed -> {
-                    ObjectSearch prefetch = pages.take(wanted.key());
+                    Prefetch prefetch = pages.take(wanted.key());
                     if (prefetch == null) {
                         return search(wanted, shimInfo, pages.listFor(wanted));
                     }
@@ -225,7 +226,7 @@ public final class Mesh {
         return waitFor(wanted, new ObjectSearch(client, clock, wanted, shimInfo, likely, scope));
     }
 
-    private CompletableFuture<Optional<PeerCopy>> waitFor(FetchRequest wanted, ObjectSearch search) {
+    private CompletableFuture<Optional<PeerCopy>> waitFor(FetchRequest wanted, Prefetch search) {
         return search.hurry().whenComplete((found, error) -> waits.merge(wanted.key(), search.waited(), Double::sum));
     }
 

@@ -3,6 +3,7 @@ package sdp.proxy.mesh;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -27,10 +28,10 @@ import sdp.common.transport.Network;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
 import sdp.proxy.mesh.core.Peer;
-import sdp.proxy.mesh.core.Search;
-import sdp.proxy.mesh.http.ObjectSearch;
+import sdp.proxy.mesh.http.BatchSearch;
 import sdp.proxy.mesh.http.PeerClient;
 import sdp.proxy.mesh.http.PeerCopy;
+import sdp.proxy.mesh.http.Prefetch;
 import sdp.proxy.mesh.http.ShimInfo;
 import sdp.proxy.origin.FetchRequest;
 
@@ -51,7 +52,7 @@ final class Prefetcher {
     private final Network network;
     private final int mostPerPage;
     private final Function<Target, Optional<CachingRules>> rulesIfWorthFetching;
-    private final Recent<ObjectKey, ObjectSearch> searches =
+    private final Recent<ObjectKey, Prefetch> searches =
             new Recent<>(HELD_BYTES, Prefetcher::weight, LIFE, System::nanoTime);
     private final Recent<ObjectKey, List<Peer>> lists = new Recent<>(8192, LIFE);
     private final Map<Site, CompletableFuture<Void>> parsing = new ConcurrentHashMap<>();
@@ -59,7 +60,7 @@ final class Prefetcher {
     private final Semaphore budget = new Semaphore(MAX_SEARCHES);
 
     /** One page's prefetching. Its stylesheets draw on the same allowance, which also ends a chain of imports. */
-    private record Load(FetchRequest page, ShimInfo site, List<Peer> holders, AtomicInteger left) {}
+    private record Load(BatchSearch.Page page, AtomicInteger left) {}
 
     Prefetcher(
             PeerClient client,
@@ -74,7 +75,7 @@ final class Prefetcher {
         this.rulesIfWorthFetching = rulesIfWorthFetching;
     }
 
-    private static int weight(ObjectSearch search) {
+    private static int weight(Prefetch search) {
         return BYTES_PER_SEARCH
                 + search.result()
                         .getNow(Optional.empty())
@@ -86,7 +87,7 @@ final class Prefetcher {
     void arrived(FetchRequest page, ShimInfo site, HttpFields headers, ByteBuffer html, List<Peer> holders) {
         lists.put(page.key(), holders);
         parse(
-                new Load(page, site, holders, new AtomicInteger(mostPerPage)),
+                new Load(new BatchSearch.Page(page, site, holders), new AtomicInteger(mostPerPage)),
                 most -> EmbeddedObjects.ofPage(page.target(), headers, html, most));
     }
 
@@ -96,9 +97,9 @@ final class Prefetcher {
         if (most <= 0 || !parses.tryAcquire()) {
             return;
         }
-        CompletableFuture<Void> parsed = Futures.attempt(() -> CompletableFuture.runAsync(
-                () -> parser.apply(most).forEach(target -> prefetch(load, target)), network.executor()));
-        Site site = load.page().target().site();
+        CompletableFuture<Void> parsed = Futures.attempt(
+                () -> CompletableFuture.runAsync(() -> prefetch(load, parser.apply(most)), network.executor()));
+        Site site = load.page().request().target().site();
         parsing.put(site, parsed);
         Futures.always(parsed, () -> {
             parsing.remove(site, parsed);
@@ -106,33 +107,34 @@ final class Prefetcher {
         });
     }
 
-    private void prefetch(Load load, Target target) {
-        if (load.left().getAndDecrement() <= 0) {
-            return;
-        }
-        FetchRequest page = load.page();
-        ObjectKey key = ObjectKey.of(target.url());
-        lists.put(key, load.holders());
-        Optional<CachingRules> rules = rulesIfWorthFetching.apply(target);
-        if (rules.isEmpty() || !budget.tryAcquire()) {
-            return;
-        }
+    private void prefetch(Load load, List<Target> targets) {
+        FetchRequest page = load.page().request();
         // A reload of the page says nothing of its parts, and the page's Accept is not theirs.
         HttpFields request =
                 HttpFields.build(PeerRoutes.negotiationOf(page.request())).put(HttpHeader.ACCEPT, "*/*");
-        FetchRequest part = page.part(target, rules.get(), request);
-        ObjectSearch search =
-                new ObjectSearch(client, clock, part, load.site(), load.holders(), Search.Scope.NOBODY_ELSE);
-        if (searches.get(key, () -> search) != search) {
-            budget.release();
-            return;
+        List<FetchRequest> parts = new ArrayList<>();
+        for (Target target : targets) {
+            if (load.left().getAndDecrement() <= 0) {
+                break;
+            }
+            ObjectKey key = ObjectKey.of(target.url());
+            lists.put(key, load.page().holders());
+            Optional<CachingRules> rules = rulesIfWorthFetching.apply(target);
+            if (rules.isPresent() && searches.get(key) == null && budget.tryAcquire()) {
+                parts.add(page.part(target, rules.get(), request));
+            }
         }
+        BatchSearch.start(client, clock, load.page(), parts).forEach(search -> keep(load, search));
+    }
+
+    private void keep(Load load, Prefetch search) {
+        FetchRequest part = search.wanted();
+        searches.put(part.key(), search);
         Futures.always(search.result(), () -> {
             budget.release();
-            searches.rewrite(key);
-            search.result().getNow(Optional.empty()).ifPresent(found -> followIfStylesheet(load, target, found));
+            searches.rewrite(part.key());
+            search.result().getNow(Optional.empty()).ifPresent(found -> followIfStylesheet(load, part.target(), found));
         });
-        search.start();
     }
 
     private void followIfStylesheet(Load load, Target target, PeerCopy found) {
@@ -157,7 +159,7 @@ final class Prefetcher {
 
     /** Hands over the prefetch of an object, finished or not. */
     @Nullable
-    ObjectSearch take(ObjectKey key) {
+    Prefetch take(ObjectKey key) {
         return searches.remove(key);
     }
 

@@ -12,6 +12,7 @@ import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 import sdp.common.http.Refusals;
 import sdp.common.http.StructuredDictionary;
+import sdp.common.wire.Batch;
 import sdp.common.wire.Failover;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRefusal;
@@ -57,6 +58,8 @@ public final class PeerHandler extends Handler.Abstract.NonBlocking {
             response.setStatus(HttpStatus.NO_CONTENT_204);
             response.getHeaders().add(VERSION);
             response.write(true, null, callback);
+        } else if (path.equals(PeerRoutes.BATCH)) {
+            new BatchResponder(context, reply, request.getHeaders()).look(Batch.keysOf(field));
         } else if (object != null && isWithheld(object)) {
             reply.refuse(PeerRefusal.ABSENT, 0);
         } else if (piece != null && isWithheld(piece)) {

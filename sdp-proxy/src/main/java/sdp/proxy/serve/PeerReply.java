@@ -10,6 +10,7 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
 import sdp.common.address.Addresses;
 import sdp.common.address.Reach;
 import sdp.common.async.Futures;
@@ -104,8 +105,8 @@ final class PeerReply {
         }
     }
 
-    /** Sends {@code prefix} and then {@code length} bytes of a source, within the upload limits. */
-    void send(Metadata copy, ByteBuffer prefix, Content.Source body, long length) {
+    /** Sends {@code prefix} and then {@code length} bytes of a source, within the upload limits. {@code copy} tells the site. */
+    void send(@Nullable Metadata copy, ByteBuffer prefix, Content.Source body, long length) {
         long total = prefix.remaining() + length;
         long delay = context.limits().begin(total, now());
         if (delay < 0) {
@@ -128,7 +129,7 @@ final class PeerReply {
                         Streams.forEach(body, bytes -> Streams.write(response, false, after(prefix, bytes))))
                 .thenCompose(all -> Streams.write(response, true, prefix))
                 .whenComplete((all, error) -> context.limits().end());
-        if (Protocol.portOf(field) != 0) {
+        if (copy != null && Protocol.portOf(field) != 0) {
             context.mesh()
                     .served(
                             copy.url(),

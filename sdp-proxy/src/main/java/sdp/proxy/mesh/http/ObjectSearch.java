@@ -17,7 +17,7 @@ import sdp.proxy.mesh.core.Search;
 import sdp.proxy.origin.FetchRequest;
 
 /** Carries out a {@link Search} for one object. */
-public final class ObjectSearch implements Search.Commands<PeerCopy> {
+public final class ObjectSearch implements Search.Commands<PeerCopy>, Prefetch {
     private static final long MAX_REPLY_BYTES = 1 << 20;
 
     private final PeerClient client;
@@ -51,6 +51,12 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
         return this;
     }
 
+    @Override
+    public FetchRequest wanted() {
+        return wanted;
+    }
+
+    @Override
     public CompletableFuture<Optional<PeerCopy>> result() {
         return result;
     }
@@ -61,6 +67,7 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
     }
 
     /** Starts or hurries it, for a client that now waits. */
+    @Override
     public CompletableFuture<Optional<PeerCopy>> hurry() {
         client.owner().run(search::hurry);
         return result;
@@ -70,6 +77,7 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
         client.owner().run(search::giveUp);
     }
 
+    @Override
     public double waited() {
         return client.owner().call(core -> search.waited());
     }
@@ -81,7 +89,7 @@ public final class ObjectSearch implements Search.Commands<PeerCopy> {
                 Protocol.newField().number(Failover.STALE, failoverKeys.isEmpty() ? 0 : 1, 0);
         return client.ask(
                 request,
-                new PeerClient.Question(wanted, PeerRoutes.OBJECT, field, negotiation, MAX_REPLY_BYTES),
+                new PeerClient.Question(wanted, PeerRoutes.OBJECT + wanted.key(), field, negotiation, MAX_REPLY_BYTES),
                 reply -> new CopyCheck(client.seals, clock, shimInfo, failoverKeys)
                         .of(wanted, Seal.decode(reply.bytes()), reply, search.candidates()));
     }

@@ -56,12 +56,15 @@ public final class PeerClient {
     private final Owner owner;
     private volatile PeerObserver observer = (peer, wanted, bytes, askedAt, endedAt) -> {};
 
-    /** A request's route and fields, and the longest reply that could be right. */
+    /** A request's path and fields, and the longest reply that could be right. */
     record Question(
-            FetchRequest wanted, String route, StructuredDictionary.Builder field, HttpFields headers, long maxBytes) {}
+            FetchRequest wanted, String path, StructuredDictionary.Builder field, HttpFields headers, long maxBytes) {}
 
     /** A whole reply, not yet checked, and how long the peer took to send it. */
     record Received(ByteBuffer bytes, double millis) {}
+
+    /** The bytes of one object that a reply brought. */
+    record Supply(FetchRequest wanted, long bytes) {}
 
     public PeerClient(
             Network network, LongSupplier nanoClock, Identity identity, MeshCore.Tuning tuning, MemoryBudget memory) {
@@ -106,16 +109,25 @@ public final class PeerClient {
 
     /** Carries out a command to ask a peer. {@code check} fails with a {@link PeerFault} if the reply will not do. */
     <T> Runnable ask(PeerRequest<T> request, Question question, Function<Received, CompletableFuture<T>> check) {
+        return ask(request, question, check, checked -> List.of(new Supply(question.wanted(), request.bytes())));
+    }
+
+    /** The same for a reply that may have several objects. */
+    <T> Runnable ask(
+            PeerRequest<T> request,
+            Question question,
+            Function<Received, CompletableFuture<T>> check,
+            Function<T, List<Supply>> contents) {
         return owner.cancellable(cancelled -> Futures.then(
                 get(request, question, cancelled).thenCompose(check),
-                checked -> owner.run(() -> delivered(request, question.wanted(), checked)),
+                checked -> owner.run(() -> delivered(request, checked, contents.apply(checked))),
                 error -> failed(request, error)));
     }
 
-    private <T> void delivered(PeerRequest<T> request, FetchRequest wanted, T checked) {
+    private <T> void delivered(PeerRequest<T> request, T checked, List<Supply> supplies) {
         if (!request.isOver()) {
-            long bytes = request.bytes();
-            owner.later(() -> observer.supplied(request.peer(), wanted, bytes, request.sentAt(), owner.readClock()));
+            owner.later(() -> supplies.forEach(supply -> observer.supplied(
+                    request.peer(), supply.wanted(), supply.bytes(), request.sentAt(), owner.readClock())));
             request.delivered(checked);
         }
     }
@@ -151,7 +163,7 @@ public final class PeerClient {
         CompletableFuture<Reply> sent = send(
                 request.peer().address(),
                 link,
-                question.route() + question.wanted().key(),
+                question.path(),
                 question.field(),
                 question.headers(),
                 // A page's parts will be asked of the same peer, and each would first wait a round trip to connect.

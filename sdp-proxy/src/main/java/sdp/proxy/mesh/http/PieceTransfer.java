@@ -89,7 +89,7 @@ public final class PieceTransfer implements Transfer.Commands<ByteBuffer> {
                 request,
                 new PeerClient.Question(
                         order.wanted(),
-                        PeerRoutes.PIECE,
+                        PeerRoutes.PIECE + order.wanted().key(),
                         field,
                         HttpFields.EMPTY,
                         hashes.range(index).length()),
