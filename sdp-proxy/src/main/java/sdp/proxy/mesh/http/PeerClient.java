@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -79,6 +80,10 @@ public final class PeerClient {
 
     public Owner owner() {
         return owner;
+    }
+
+    Executor threads() {
+        return network.executor();
     }
 
     public PeerLinks links() {

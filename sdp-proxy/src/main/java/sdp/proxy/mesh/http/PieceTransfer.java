@@ -93,10 +93,15 @@ public final class PieceTransfer implements Transfer.Commands<ByteBuffer> {
                         field,
                         HttpFields.EMPTY,
                         hashes.range(index).length()),
-                reply -> hash.equals(ByteBuffer.wrap(Sha256.of(reply.bytes())))
-                        ? CompletableFuture.completedFuture(reply.bytes())
-                        : CompletableFuture.failedFuture(
-                                new PeerFault.Lie("its piece does not match the shim's hash")));
+                // Off the selector, which meanwhile reads the next piece.
+                reply -> CompletableFuture.supplyAsync(() -> checked(reply.bytes(), hash), client.threads()));
+    }
+
+    private static ByteBuffer checked(ByteBuffer piece, ByteBuffer hash) {
+        if (!hash.equals(ByteBuffer.wrap(Sha256.of(piece)))) {
+            throw new PeerFault.Lie("its piece does not match the shim's hash");
+        }
+        return piece;
     }
 
     @Override
