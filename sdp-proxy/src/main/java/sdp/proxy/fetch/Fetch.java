@@ -144,7 +144,7 @@ final class Fetch {
                         seal == null ? BufferUtil.EMPTY_BUFFER : Seal.digestOf(seal.hashes()),
                         fetcher.invalidations().within(wanted.target(), wanted.key()),
                         range != null || fetcher.fetchesParts(wanted) ? Pieces.SINGLE_BYTES : 0,
-                        fetcher.mesh().newsFor(wanted));
+                        () -> fetcher.mesh().newsFor(wanted));
         // The site's reply or a peer's offer, whichever comes first, decides what follows.
         CompletableFuture<Supplier<CompletableFuture<State>>> first = new CompletableFuture<>();
         Futures.then(
@@ -194,9 +194,12 @@ final class Fetch {
 
     private CompletableFuture<State> take(Reply reply, long sentAt, ShimRequest.Want want) {
         if (!EnvelopeReader.isEnvelope(wanted, reply)) {
-            return take(PlainResponse.of(
-                    UnsharedPage.watch(fetcher.mesh(), wanted, reply, sentAt), sentAt, fetcher.clock()));
+            PlainResponse plain = PlainResponse.of(
+                    UnsharedPage.watch(fetcher.mesh(), wanted, reply, sentAt), sentAt, fetcher.clock());
+            fetcher.origin().unshared().unsealed(wanted, plain);
+            return take(plain);
         }
+        fetcher.origin().unshared().sealed(wanted);
         return EnvelopeResponse.open(fetcher.mesh(), wanted, reply, sentAt)
                 .thenCompose(envelope -> take(envelope, reply))
                 .handle((fetched, error) -> {

@@ -230,11 +230,8 @@ public final class Mesh {
         return search.hurry().whenComplete((found, error) -> waits.merge(wanted.key(), search.waited(), Double::sum));
     }
 
-    /** The news that goes with a request to a site. One that has not shown a shim is told of no object. */
+    /** The news that goes with a request to a shim. One that has not yet sent a notice is told of no object. */
     public NewsExchange newsFor(FetchRequest wanted) {
-        if (!wanted.usesMesh()) {
-            return NewsExchange.NONE;
-        }
         ShimInfo shimInfo = sites.get(wanted.target().site());
         KnownSite site = shimInfo == null ? null : shimInfo.site();
         OwnNews told = announcer.tellShim(site == null ? new ChangeLog.Outbox() : site.outbox());

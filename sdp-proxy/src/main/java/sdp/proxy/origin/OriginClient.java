@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
@@ -86,19 +87,14 @@ public final class OriginClient {
             ByteBuffer hash,
             long within,
             long parts,
-            NewsExchange news) {
-        ShimRequest sdp = wanted.usesMesh()
-                ? identity.request(
-                                want, hash, Math.min(within, leases.within(wanted.route(), wanted.key())), parts, news)
-                        .withSaved(Objects.requireNonNullElse(
-                                unreported.remove(wanted.target().site()), 0L))
-                : null;
+            Supplier<NewsExchange> news) {
+        Supplier<ShimRequest> sdp = () -> identity.request(
+                        want, hash, Math.min(within, leases.within(wanted.route(), wanted.key())), parts, news.get())
+                .withSaved(Objects.requireNonNullElse(
+                        unreported.remove(wanted.target().site()), 0L));
         return Futures.noting(
-                watched(wanted, send(wanted, call("GET", wanted, headers), sdp)),
-                reply -> {
-                    identity.heard(wanted.route().source().site(), reply.headers());
-                    unshared.heard(wanted, reply);
-                },
+                watched(wanted, send(wanted, call("GET", wanted, headers), wanted.usesMesh() ? sdp : null)),
+                reply -> identity.heard(wanted.route().source().site(), reply.headers()),
                 Reply::abort);
     }
 
@@ -140,7 +136,9 @@ public final class OriginClient {
                 NewsExchange.NONE,
                 0);
         Futures.then(
-                send(wanted, call("HEAD", wanted.detached(), wanted.request()), report), Reply::discard, ignored -> {});
+                send(wanted, call("HEAD", wanted.detached(), wanted.request()), () -> report),
+                Reply::discard,
+                ignored -> {});
     }
 
     /** Asks for pieces, which the caller checks against their hashes. */
@@ -149,7 +147,7 @@ public final class OriginClient {
         return askForRest(
                 wanted,
                 ranged(wanted, range),
-                identity.request(want, firstHash, ShimRequest.ANY_AGE, 0, NewsExchange.NONE));
+                () -> identity.request(want, firstHash, ShimRequest.ANY_AGE, 0, NewsExchange.NONE));
     }
 
     /**
@@ -165,8 +163,8 @@ public final class OriginClient {
             ShimRequest.Want want,
             long parts,
             boolean continuing) {
-        ShimRequest sdp = parts > 0 && wanted.usesMesh()
-                ? identity.request(want, BufferUtil.EMPTY_BUFFER, ShimRequest.ANY_AGE, parts, NewsExchange.NONE)
+        Supplier<ShimRequest> sdp = parts > 0 && wanted.usesMesh()
+                ? () -> identity.request(want, BufferUtil.EMPTY_BUFFER, ShimRequest.ANY_AGE, parts, NewsExchange.NONE)
                 : null;
         HttpFields.Mutable headers = ranged(wanted, range);
         // An origin's 206 to If-Range may leave out the date that is to be compared (RFC 9110, section 15.3.7).
@@ -207,11 +205,13 @@ public final class OriginClient {
         return Validation.unconditional(wanted.request()).put(HttpHeader.RANGE, range.asRequest());
     }
 
-    private CompletableFuture<Reply> askForRest(FetchRequest wanted, HttpFields headers, @Nullable ShimRequest sdp) {
+    private CompletableFuture<Reply> askForRest(
+            FetchRequest wanted, HttpFields headers, @Nullable Supplier<ShimRequest> sdp) {
         return send(wanted, call("GET", wanted.detached(), headers).continuing(true), sdp);
     }
 
-    private CompletableFuture<Reply> send(FetchRequest wanted, Call call, @Nullable ShimRequest sdp) {
+    /** {@code sdp} is made only for a site that has a shim. */
+    private CompletableFuture<Reply> send(FetchRequest wanted, Call call, @Nullable Supplier<ShimRequest> sdp) {
         Route route = wanted.route();
         if (sdp == null && !route.isBeyondUplink()) {
             return outbound.send(call);
@@ -222,7 +222,7 @@ public final class OriginClient {
                 : handshake.send(
                         call,
                         route.isBeyondUplink(),
-                        () -> identity.sign(isHidden(wanted) ? sdp.unlisted() : sdp, route),
+                        () -> identity.sign(isHidden(wanted) ? sdp.get().unlisted() : sdp.get(), route),
                         // A new lease is written while the request is on its way again.
                         hello -> Futures.always(heardLog(route, hello, sentAt), () -> {}));
         return Futures.after(sent, reply -> heardLog(route, reply, sentAt), Reply::abort);

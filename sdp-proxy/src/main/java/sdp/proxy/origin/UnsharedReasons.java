@@ -8,6 +8,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.atomic.LongAdder;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpHeader;
@@ -21,7 +22,7 @@ import sdp.common.caching.Obstacle;
 import sdp.common.caching.StoredResponse;
 import sdp.common.http.Site;
 import sdp.common.http.Target;
-import sdp.common.transport.out.Reply;
+import sdp.common.object.PlainResponse;
 import sdp.common.wire.Protocol;
 
 /** Counts why responses were not shared, and remembers the sites and callers that {@code sdp doctor} should look at. */
@@ -66,33 +67,35 @@ public final class UnsharedReasons {
         counts.putAll(Names.each(Reason.class, reason -> new LongAdder()));
     }
 
-    /** Judges a site's answer to a request for an object. */
-    void heard(FetchRequest wanted, Reply reply) {
+    /** Notes that a site has answered with an envelope. */
+    public void sealed(FetchRequest wanted) {
         Site site = wanted.route().source().site();
-        boolean enveloped = Protocol.isEnvelope(reply.headers());
-        boolean refused = reply.headers().contains(Protocol.REFUSED_HEADER);
+        visits.put(site, new SiteContact(site, true, false, System.nanoTime()));
+        if (wanted.target().equals(variedOnCookie)) {
+            variedOnCookie = null;
+        }
+    }
+
+    /** Judges any other answer to a request for an object. */
+    public void unsealed(FetchRequest wanted, PlainResponse answer) {
+        Site site = wanted.route().source().site();
+        boolean refused = answer.reply().headers().contains(Protocol.REFUSED_HEADER);
         SiteContact before = visits.get(site);
-        boolean hasShim = enveloped || refused || (before != null && before.hasShim());
-        Enum<?> reason = enveloped || reply.status() == HttpStatus.NOT_MODIFIED_304
+        boolean hasShim = refused || (before != null && before.hasShim());
+        StoredResponse head = answer.head();
+        Enum<?> reason = head.status() == HttpStatus.NOT_MODIFIED_304
                 ? null
-                : reasonFor(wanted, reply, refused ? Reason.KEY_REFUSED : hasShim ? Reason.UNSEALED : Reason.NO_SHIM);
+                : Objects.requireNonNullElse(
+                        wanted.rules().whyNotShared(wanted.request(), head),
+                        refused ? Reason.KEY_REFUSED : hasShim ? Reason.UNSEALED : Reason.NO_SHIM);
         boolean lacksShim = !hasShim && (reason == Reason.NO_SHIM || (before != null && before.lacksShim()));
         visits.put(site, new SiteContact(site, hasShim, lacksShim, System.nanoTime()));
         if (reason != null) {
             count(reason, wanted.target());
         }
-        if (reason == Obstacle.VARY && !reply.headers().contains(HttpHeader.VARY, "*")) {
+        if (reason == Obstacle.VARY && !head.headers().contains(HttpHeader.VARY, "*")) {
             variedOnCookie = wanted.target();
-        } else if (enveloped && wanted.target().equals(variedOnCookie)) {
-            variedOnCookie = null;
         }
-    }
-
-    private static Enum<?> reasonFor(FetchRequest wanted, Reply reply, Reason ifShareable) {
-        int status = reply.status() == HttpStatus.PARTIAL_CONTENT_206 ? HttpStatus.OK_200 : reply.status();
-        StoredResponse head = new StoredResponse(status, reply.headers(), System.currentTimeMillis());
-        Obstacle obstacle = wanted.rules().whyNotShared(wanted.request(), head);
-        return obstacle != null ? obstacle : ifShareable;
     }
 
     /** Counts a request that went past the cache for a rule. A gateway has one for a client's own credentials. */
