@@ -241,7 +241,7 @@ final class BodyWriter implements Fill.Sink, CachedObject.Writer {
         if (ending.compareAndSet(false, true)) {
             Futures.then(
                     spool.flushed()
-                            .thenCompose(flushed -> cache.storing(() -> store(seal, withBody)))
+                            .thenCompose(flushed -> store(seal, withBody))
                             .thenRun(stored),
                     all -> finish(),
                     this::giveUp);
@@ -257,11 +257,7 @@ final class BodyWriter implements Fill.Sink, CachedObject.Writer {
         if (inMemory != null) {
             withBody.accept(inMemory.slice());
         }
-        if (!isCurrent()) {
-            return Futures.done();
-        }
-        store.received(sealed, fetch.wanted.request());
-        return body.commit(sealed, candidate(spool.appended())).thenRun(this::removeIfOvertaken);
+        return cache.commit(fetch, sealed, () -> body.commit(sealed, candidate(spool.appended())));
     }
 
     private void finish() {
@@ -290,19 +286,12 @@ final class BodyWriter implements Fill.Sink, CachedObject.Writer {
 
     private CompletableFuture<Void> storeInPieces() {
         return isCurrent()
-                ? body.commitInPieces(metadata, this::candidate).thenRun(this::removeIfOvertaken)
+                ? body.commitInPieces(metadata, this::candidate).thenRun(() -> cache.removeIfOvertaken(fetch))
                 : Futures.done();
     }
 
     private Candidate candidate(long bytes) {
         return Candidates.of(fetch.wanted, metadata.response(), bytes, startedAtNanos);
-    }
-
-    /** A purge may have come while it was being stored. */
-    private void removeIfOvertaken() {
-        if (fetch.isOvertaken()) {
-            store.remove(fetch.wanted.key());
-        }
     }
 
     private void giveUp(Throwable cause) {

@@ -3,6 +3,7 @@ package sdp.proxy.fetch;
 import static java.util.Objects.requireNonNull;
 
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpHeader;
@@ -25,6 +26,7 @@ import sdp.common.store.Metadata;
 import sdp.common.store.StoredObject;
 import sdp.common.transport.out.Reply;
 import sdp.common.wire.Seal;
+import sdp.proxy.mesh.core.Peer;
 import sdp.proxy.mesh.http.PeerCopy;
 import sdp.proxy.mesh.http.PieceOrder;
 import sdp.proxy.origin.FetchRequest;
@@ -34,6 +36,9 @@ import sdp.proxy.origin.FetchRequest;
  * as superseded from the moment that a newer version is seen. One step of the fetch uses it at a time.
  */
 final class CacheWriter {
+    /** A slow client keeps its body in the heap, and only a spool charges that to the memory budget. */
+    private static final int MAX_UNSPOOLED_BYTES = 32 << 10;
+
     private final Fetcher fetcher;
     private final InFlight cache;
     private final FetchRequest wanted;
@@ -96,13 +101,37 @@ final class CacheWriter {
         return writeBody(response, response.order(), isLoopback(reply), fetch.askedAtNanos);
     }
 
-    /** Starts taking in a whole body that a peer has offered. */
-    BodyWriter writeBody(PeerCopy found) {
+    /** Takes in a whole body that a peer has offered. The result is as for {@link #whenOpen}. */
+    CompletableFuture<Optional<Fetched>> take(PeerCopy found) {
         vouchedAt(found.seal().terms().position());
+        ByteBuffer body = found.body();
         // A prefetch took its time before this fetch began.
-        long since = found.body() == null ? fetch.askedAtNanos : System.nanoTime() - (long) (found.millis() * 1e6);
+        long since = body == null ? fetch.askedAtNanos : System.nanoTime() - (long) (found.millis() * 1e6);
+        if (body != null && body.remaining() <= MAX_UNSPOOLED_BYTES) {
+            return put(found, body, since).thenApply(Optional::of);
+        }
         PeerResponse response = new PeerResponse(fetcher.mesh(), wanted, found);
-        return writeBody(response, response.order(), found.loopbackOrigin(), since);
+        return whenOpen(writeBody(response, response.order(), found.loopbackOrigin(), since));
+    }
+
+    /** A body that is here and checked needs no fill. */
+    private CompletableFuture<Fetched> put(PeerCopy found, ByteBuffer body, long sinceNanos) {
+        StoredResponse head = found.response();
+        Metadata sealed =
+                begin(head, found.loopbackOrigin()).validated(head, found.seal().encode());
+        cache.dropOlder(fetch, sealed.variant());
+        dropHeld();
+        identify(found.seal());
+        prefetchParts(head, body.slice(), found.holders());
+        Candidate candidate = Candidates.of(wanted, head, body.remaining(), sinceNanos);
+        return cache.commit(fetch, sealed, () -> {
+                    fetcher.store().put(sealed, body.slice(), candidate);
+                    return Futures.done();
+                })
+                .thenApply(stored -> {
+                    gained(sealed, found.seal(), false);
+                    return copy(cache.objects().unstored(sealed, body), Source.PEER, !fetch.isOvertaken(), () -> {});
+                });
     }
 
     private BodyWriter writeBody(
@@ -145,8 +174,8 @@ final class CacheWriter {
         writer.complete(
                 seal == null ? null : seal.encode(),
                 body -> {
-                    if (order != null && head.isHtml()) {
-                        fetcher.mesh().pageArrived(wanted, head.headers(), body, order.peers());
+                    if (order != null) {
+                        prefetchParts(head, body, order.peers());
                     }
                 },
                 () -> {
@@ -157,6 +186,12 @@ final class CacheWriter {
                                 order.number() != PieceOrder.UNNUMBERED);
                     }
                 });
+    }
+
+    private void prefetchParts(StoredResponse head, ByteBuffer body, List<Peer> holders) {
+        if (head.isHtml()) {
+            fetcher.mesh().pageArrived(wanted, head.headers(), body, holders);
+        }
     }
 
     private void gained(Metadata copy, Seal seal, boolean shimKnows) {

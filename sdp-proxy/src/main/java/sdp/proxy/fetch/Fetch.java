@@ -118,7 +118,7 @@ final class Fetch {
     }
 
     private CompletableFuture<State> take(PeerCopy found, State otherwise) {
-        return cache.whenOpen(cache.writeBody(found)).handle((fetched, error) -> {
+        return cache.take(found).handle((fetched, error) -> {
             if (error != null || fetched.isEmpty()) {
                 return otherwise;
             }

@@ -18,6 +18,7 @@ import sdp.common.caching.StoredResponse;
 import sdp.common.caching.Supersession;
 import sdp.common.object.CachedObject;
 import sdp.common.object.ObjectCache;
+import sdp.common.store.Metadata;
 import sdp.common.wire.ObjectKey;
 import sdp.proxy.origin.FetchRequest;
 
@@ -96,6 +97,24 @@ public final class InFlight {
         });
     }
 
+    /** Has a step store a fetch's whole body, unless the fetch is overtaken before or meanwhile. */
+    CompletableFuture<Void> commit(PendingFetch fetch, Metadata copy, Supplier<CompletableFuture<Void>> step) {
+        return storing(() -> {
+            if (fetch.isOvertaken()) {
+                return Futures.done();
+            }
+            objects.store().received(copy, fetch.wanted.request());
+            return step.get().thenRun(() -> removeIfOvertaken(fetch));
+        });
+    }
+
+    /** A purge may have come while a body was being stored. */
+    void removeIfOvertaken(PendingFetch fetch) {
+        if (fetch.isOvertaken()) {
+            objects.store().remove(fetch.wanted.key());
+        }
+    }
+
     /** Done when the {@link #storing} steps under way have ended. Later ones see what has been overtaken by now. */
     CompletableFuture<Void> storingEnded() {
         return CompletableFuture.allOf(storing.toArray(CompletableFuture<?>[]::new));
@@ -145,15 +164,19 @@ public final class InFlight {
 
     /** Lists a body in place of any older one of its variant. */
     void bodyBegan(PendingFetch fetch, BodyWriter writer) {
-        for (CachedObject older : arriving(fetch.wanted.key())) {
-            if (!fetch.isOvertaken()
-                    && older.metadata().variant().equals(writer.metadata().variant())) {
-                older.drop();
-            }
-        }
+        dropOlder(fetch, writer.metadata().variant());
         fetch.writer = writer;
         fetch.awaitsSite = false;
         changed.fire();
+    }
+
+    /** Keeps the arriving bodies of a variant from being stored over the one that a fetch now has. */
+    void dropOlder(PendingFetch fetch, String variant) {
+        for (CachedObject older : arriving(fetch.wanted.key())) {
+            if (!fetch.isOvertaken() && older.metadata().variant().equals(variant)) {
+                older.drop();
+            }
+        }
     }
 
     void bodyEnded(PendingFetch fetch, BodyWriter writer) {
