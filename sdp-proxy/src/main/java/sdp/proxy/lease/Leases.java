@@ -40,7 +40,6 @@ public final class Leases implements AutoCloseable {
     /** A purge is in force at once, so a long sweep does not hold up the next one. */
     private static final long SWEEP_TIMEOUT_MILLIS = 2000;
 
-    /** A disk that hangs must not stop requests. */
     private static final long SAVE_TIMEOUT_MILLIS = 2000;
 
     private final InstantSource clock;
@@ -166,6 +165,7 @@ public final class Leases implements AutoCloseable {
     /**
      * Takes in the end of the log, from a shim's answer to a request that was sent at a given time. The answer must not be
      * stored until the result is done: after a crash, a copy with no lease on disk would be used without catching up.
+     * A disk that fails or hangs is not waited for.
      */
     public CompletableFuture<Void> heard(Route route, LogPosition end, long sentAt) {
         Lease lease = of(route);
@@ -196,7 +196,11 @@ public final class Leases implements AutoCloseable {
     private void trim() {
         int kept = 0;
         int weight = 0;
-        Map<Lease, Long> times = bySite.values().stream().collect(Collectors.toMap(lease -> lease, Lease::renewedAt));
+        // A new lease may not have been renewed yet.
+        Map<Lease, Long> times = bySite.values().stream()
+                .collect(Collectors.toMap(
+                        lease -> lease,
+                        lease -> firstSaves.containsKey(lease.shim()) ? Long.MAX_VALUE : lease.renewedAt()));
         for (Lease lease : times.keySet().stream()
                 .sorted(Comparator.<Lease, Long>comparing(times::get).reversed())
                 .toList()) {

@@ -81,13 +81,16 @@ class BatchTest extends MeshScenario {
                         .toList());
     }
 
-    /** A peer gets batches only once it has been measured as near, which a busy machine can put off. */
+    /** A peer gets batches only once it has been measured as near, and a client may overtake a slow parser. */
     private Visit firstVisitWithBatch(Member holder, int... sizes) throws IOException {
-        ProxyDaemon reader = proxy(PATIENT);
+        return nextVisitWithBatch(holder, proxy(PATIENT), sizes);
+    }
+
+    private Visit nextVisitWithBatch(Member holder, ProxyDaemon reader, int... sizes) {
         return await().atMost(Duration.ofSeconds(50))
                 .until(
                         () -> visit(holder, reader, sizes),
-                        visit -> visit.asked().contains(PeerRoutes.BATCH));
+                        visit -> visit.asked().indexOf(PeerRoutes.BATCH) == 0);
     }
 
     @Test
@@ -121,6 +124,20 @@ class BatchTest extends MeshScenario {
 
         assertThat(firstVisitWithBatch(holder, ICON, ICON, ICON, ICON).sources())
                 .containsOnly("origin");
+    }
+
+    /** An honest holder sends such a one if a balancer has rewritten the URL on its way to the shim. */
+    @Test
+    void anObjectThatWasNotAskedForIsIgnoredAndItsSenderIsNotBarred() throws Exception {
+        Member holder = member();
+        ProxyDaemon reader = proxy(PATIENT);
+        nextVisitWithBatch(holder, reader, ICON, ICON, ICON, ICON);
+        holder.front().fault = PeerFront.Fault.REPLAY;
+
+        Visit visit = nextVisitWithBatch(holder, reader, ICON, ICON, ICON, ICON);
+
+        assertThat(visit.sources()).containsOnly("peer");
+        assertThat(visit.asked()).hasSize(5);
     }
 
     @Test

@@ -22,6 +22,7 @@ public final class Search<T> extends PeerTask<T> {
     public static final int USUAL_REFUSALS = 4;
 
     static final long TYPICAL_BYTES = 32 << 10;
+    private static final long NO_OBJECT = 0;
     private static final double URGENT_MILLIS = 450;
     private static final double PREFETCH_MILLIS = 5000;
 
@@ -91,6 +92,18 @@ public final class Search<T> extends PeerTask<T> {
         candidates = List.copyOf(open.equals(likely) ? likely : open);
     }
 
+    /** A search among these peers alone, for several objects at once. Its answer says nothing of how good the hints are. */
+    public Search(MeshCore core, KnownSite site, List<Peer> peers, Commands<T> commands) {
+        super(core, List.of(), TYPICAL_BYTES, core.slack(site));
+        this.site = site;
+        this.commands = commands;
+        object = NO_OBJECT;
+        urgent = false;
+        candidates = List.copyOf(peers);
+        rounds.add(Lists.map(peers, peer -> new PeerHint(peer, PeerHint.Kind.PAGE, new HitRate(1))));
+        openRound();
+    }
+
     private void openRound() {
         round().forEach(hint -> open.add(hint.peer()));
     }
@@ -127,8 +140,13 @@ public final class Search<T> extends PeerTask<T> {
 
     /** A client now waits, so the search starts, goes first, and soon yields to the shim, which knows who has what. */
     public void hurry() {
+        hurrySince(core.now());
+    }
+
+    /** The same for a client that has been waiting since an earlier moment. */
+    public void hurrySince(double moment) {
         urgent = true;
-        hurriedAt = core.now();
+        hurriedAt = moment;
         start();
         core.queue.wake();
     }

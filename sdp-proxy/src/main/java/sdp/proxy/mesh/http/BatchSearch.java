@@ -1,11 +1,14 @@
 package sdp.proxy.mesh.http;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.base.Lists;
 import sdp.common.wire.Batch;
@@ -18,7 +21,7 @@ import sdp.proxy.mesh.core.Search;
 import sdp.proxy.origin.FetchRequest;
 
 /**
- * Asks one of a page's holders for several of its parts in one request. The holder sends those that are small and at hand.
+ * Asks one of a page's near holders for several of its parts in one request. The holder sends those that are small and at hand.
  * Each of the rest then gets an {@link ObjectSearch} of its own.
  */
 public final class BatchSearch implements Search.Commands<List<PeerCopy>> {
@@ -40,37 +43,36 @@ public final class BatchSearch implements Search.Commands<List<PeerCopy>> {
     /** A page, and the peers that are likely to hold what it embeds. */
     public record Page(FetchRequest request, ShimInfo shimInfo, List<Peer> holders) {}
 
-    private BatchSearch(PeerClient client, InstantSource clock, Page page, List<FetchRequest> wanted) {
+    private BatchSearch(PeerClient client, InstantSource clock, Page page, List<Peer> near, List<FetchRequest> wanted) {
         this.client = client;
         this.clock = clock;
         this.page = page;
         parts = Lists.map(wanted, Part::new);
-        long object = page.request().key().gossipId();
-        search = client.owner()
-                .call(core -> new Search<>(
-                        core, page.shimInfo().site(), object, page.holders(), Search.Scope.NOBODY_ELSE, this));
+        search = client.owner().call(core -> new Search<>(core, page.shimInfo().site(), near, this));
     }
 
     /** Starts looking for parts of a page: in batches, enough to share them among its near holders; or else one by one. */
     public static List<Prefetch> start(PeerClient client, InstantSource clock, Page page, List<FetchRequest> wanted) {
         int count = wanted.size();
-        int near = count < MIN_PARTS
-                ? 0
-                : client.owner()
-                        .call(core -> Lists.filter(page.holders(), peer -> peer.rtt() < MAX_RTT_MILLIS)
-                                .size());
-        if (near == 0) {
+        List<Peer> near = count < MIN_PARTS
+                ? List.of()
+                : client.owner().call(core -> Lists.filter(page.holders(), peer -> isNear(peer, core.now())));
+        if (near.isEmpty()) {
             return Lists.map(wanted, part -> startAlone(client, clock, page, part));
         }
-        int batches = Math.max((count - 1) / Batch.MAX_OBJECTS + 1, Math.min(near, count / MIN_PARTS));
+        int batches = Math.max((count - 1) / Batch.MAX_OBJECTS + 1, Math.min(near.size(), count / MIN_PARTS));
         List<Prefetch> started = new ArrayList<>(count);
         for (int i = 0; i < batches; i++) {
             BatchSearch batch = new BatchSearch(
-                    client, clock, page, wanted.subList(i * count / batches, (i + 1) * count / batches));
+                    client, clock, page, near, wanted.subList(i * count / batches, (i + 1) * count / batches));
             started.addAll(batch.parts);
             client.owner().run(batch.search::start);
         }
         return started;
+    }
+
+    private static boolean isNear(Peer peer, double now) {
+        return peer.state(now) == Peer.State.READY && peer.rtt() < MAX_RTT_MILLIS;
     }
 
     private static ObjectSearch startAlone(PeerClient client, InstantSource clock, Page page, FetchRequest part) {
@@ -90,44 +92,42 @@ public final class BatchSearch implements Search.Commands<List<PeerCopy>> {
                 Batch.addKeys(Protocol.newField(), Lists.map(parts, part -> part.wanted.key())),
                 PeerRoutes.negotiationOf(first.request()),
                 (long) parts.size() * Batch.MAX_OBJECT_BYTES);
-        return client.ask(
-                request,
-                question,
-                this::check,
-                copies -> Lists.map(
-                        copies,
-                        copy -> new PeerClient.Supply(
-                                wanted(copy.head().key()), copy.seal().size())));
+        return client.ask(request, question, this::check, copies -> Lists.map(copies, this::supplyOf));
+    }
+
+    private PeerClient.Supply supplyOf(PeerCopy copy) {
+        return new PeerClient.Supply(
+                requireNonNull(partFor(copy.head().key())).wanted, copy.seal().size());
     }
 
     /** A copy that is of no use is left out, but a lie fails them all. */
     private CompletableFuture<List<PeerCopy>> check(PeerClient.Received reply) {
-        CopyCheck check = new CopyCheck(client.seals, clock, page.shimInfo(), List.of());
-        List<Batch.Item> items = Batch.decode(reply.bytes());
-        List<CompletableFuture<Optional<PeerCopy>>> checked = Lists.map(
-                items,
-                item -> check.of(
-                                wanted(item.seal().key()),
-                                item.seal(),
-                                new PeerClient.Received(item.body(), reply.millis()),
-                                search.candidates())
-                        .thenApply(Optional::of)
-                        .exceptionallyCompose(error -> Futures.cause(error) instanceof PeerFault.Refused
-                                ? CompletableFuture.completedFuture(Optional.empty())
-                                : CompletableFuture.failedFuture(error)));
+        List<CompletableFuture<Optional<PeerCopy>>> checked =
+                Lists.map(Batch.decode(reply.bytes()), item -> check(item, reply.millis()));
         return CompletableFuture.allOf(checked.toArray(CompletableFuture<?>[]::new))
                 .thenApply(all ->
                         checked.stream().flatMap(copy -> copy.join().stream()).toList());
     }
 
-    private FetchRequest wanted(ObjectKey key) {
-        Part part = Lists.find(parts, each -> each.wanted.key().equals(key));
+    private CompletableFuture<Optional<PeerCopy>> check(Batch.Item item, double millis) {
+        Part part = partFor(item.seal().key());
+        // That need be no lie: a balancer may rewrite URLs on their way to the shim.
         if (part == null) {
-            throw new PeerFault.Lie("it sent an object that was not asked for");
+            return CompletableFuture.completedFuture(Optional.empty());
         }
-        return part.wanted;
+        return new CopyCheck(client.seals, clock, page.shimInfo(), List.of())
+                .of(part.wanted, item.seal(), new PeerClient.Received(item.body(), millis), page.holders())
+                .thenApply(Optional::of)
+                .exceptionallyCompose(error -> Futures.cause(error) instanceof PeerFault.Refused
+                        ? CompletableFuture.completedFuture(Optional.empty())
+                        : CompletableFuture.failedFuture(error));
     }
 
+    private @Nullable Part partFor(ObjectKey key) {
+        return Lists.find(parts, part -> part.wanted.key().equals(key));
+    }
+
+    /** No body in a batch is too large to be taken from one peer. */
     @Override
     public long sizeOf(List<PeerCopy> found) {
         return 0;
@@ -135,19 +135,14 @@ public final class BatchSearch implements Search.Commands<List<PeerCopy>> {
 
     @Override
     public void ended(Optional<List<PeerCopy>> found) {
-        // A client that has waited in vain once is better off with the shim.
-        boolean triesAgain = found.isPresent() || !hurried.get();
-        List<PeerCopy> copies = found.orElse(List.of());
         for (Part part : parts) {
-            PeerCopy copy = Lists.find(copies, each -> each.head().key().equals(part.wanted.key()));
-            client.owner()
-                    .later(
-                            copy == null && triesAgain
-                                    ? part::goOnAlone
-                                    : () -> part.result.complete(Optional.ofNullable(copy)));
+            PeerCopy copy = Lists.find(
+                    found.orElse(List.of()), each -> each.head().key().equals(part.wanted.key()));
+            client.owner().later(copy == null ? part::goOnAlone : () -> part.result.complete(Optional.of(copy)));
         }
     }
 
+    /** It waits for the batch, and if that does not bring it, for its own search. A client's time limit covers both. */
     private final class Part implements Prefetch {
         private final FetchRequest wanted;
         private final CompletableFuture<Optional<PeerCopy>> result = new CompletableFuture<>();
@@ -176,10 +171,11 @@ public final class BatchSearch implements Search.Commands<List<PeerCopy>> {
         @Override
         public CompletableFuture<Optional<PeerCopy>> hurry() {
             if (!result.isDone()) {
+                double now = client.owner().readClock();
                 if (!alone.isDone() && !hurried.getAndSet(true)) {
                     client.owner().run(search::hurry);
                 }
-                Futures.then(alone, own -> Futures.always(own.hurry(), () -> {}), never -> {});
+                Futures.then(alone, own -> own.hurrySince(now), never -> {});
             }
             return result;
         }

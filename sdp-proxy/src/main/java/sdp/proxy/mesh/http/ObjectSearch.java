@@ -73,6 +73,10 @@ public final class ObjectSearch implements Search.Commands<PeerCopy>, Prefetch {
         return result;
     }
 
+    void hurrySince(double moment) {
+        client.owner().run(() -> search.hurrySince(moment));
+    }
+
     public void giveUp() {
         client.owner().run(search::giveUp);
     }

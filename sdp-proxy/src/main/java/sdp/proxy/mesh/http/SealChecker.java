@@ -17,12 +17,12 @@ import sdp.common.wire.SiteKey;
  * So of the seals that wait together, the latest is checked first, and those that it links to need only a hash.
  */
 final class SealChecker {
-    private static final int MAX_LINKS = 1024;
+    private static final int MAX_REMEMBERED = 1024;
 
     private final Executor threads;
 
     /** What checked seals have linked to, and under which key. */
-    private final Recent<SealId, SiteKey> linked = new Recent<>(MAX_LINKS);
+    private final Recent<SealId, SiteKey> linked = new Recent<>(MAX_REMEMBERED);
 
     @GuardedBy("this")
     private List<Check> waiting = new ArrayList<>();
