@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicReference;
 import sdp.common.base.Lists;
 import sdp.common.base.Sha256;
 import sdp.common.wire.PieceHashes;
@@ -30,7 +29,7 @@ public final class Signer {
     private final Executor threads;
 
     /** What the next seal links to. A page's parts are signed close together, so one signature covers most of them. */
-    private final AtomicReference<List<SealId>> latest = new AtomicReference<>(List.of());
+    private volatile List<SealId> latest = List.of();
 
     /** {@code origin} is any text that differs between shims which would answer one URL differently. */
     public Signer(KeyPair keys, String origin, Executor threads) {
@@ -69,13 +68,16 @@ public final class Signer {
                 hashes.from(0),
                 hashes.size(),
                 new SealTerms(mark, open, version.position()),
-                linking ? latest.get() : List.of(),
+                linking ? latest : List.of(),
                 keys);
         if (linking) {
-            List<SealId> id = List.of(SealId.of(seal));
-            latest.updateAndGet(earlier -> Lists.first(Seal.MAX_LINKS, Lists.joined(id, earlier)));
+            signed(SealId.of(seal));
         }
         return seal;
+    }
+
+    private synchronized void signed(SealId id) {
+        latest = Lists.first(Seal.MAX_LINKS, Lists.joined(List.of(id), latest));
     }
 
     /** Whether a stored version is of this key and this origin, and not of a shim that had the folder before. */
