@@ -16,6 +16,7 @@ import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -128,7 +129,8 @@ class TlsTest extends Scenario {
         assertThat(upstream.rest()).isEmpty();
     }
 
-    @Test
+    /** The answer races with the upload's writes. */
+    @RepeatedTest(40)
     void anEarlyAnswerCrossesTlsOnBothSides() throws Exception {
         useTlsOrigin("ec");
         settings.upstreamCa = dir.resolve("ca.crt");

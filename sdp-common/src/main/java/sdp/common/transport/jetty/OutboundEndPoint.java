@@ -5,6 +5,8 @@ import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.ssl.SslConnection;
+import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.thread.Scheduler;
 
 /** The socket to an origin or peer. */
@@ -50,6 +52,12 @@ final class OutboundEndPoint extends TcpEndPoint {
     protected void onIncompleteFlush() {
         if (!refusesMore) {
             super.onIncompleteFlush();
+        }
+        // Jetty's TLS may put off reading until this write has ended, which after an early answer is never.
+        if (awaitingAnswer
+                && getConnection() instanceof SslConnection tls
+                && tls.getSslEndPoint().isFillInterested()) {
+            tryFillInterested(Callback.from(tls::onFillable, tls::onFillInterestedFailed));
         }
     }
 }
