@@ -21,6 +21,8 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 CONFIGS = pathlib.Path(__file__).resolve().parent
 # The fastest settings found for loopback, where copying beats sendfile.
 NGINX_TUNING = "sendfile off; output_buffers 2 256k; proxy_buffer_size 16k; proxy_buffers 8 16k;"
+# Not ephemeral ports: any connection could take one of those before its server has started.
+PORTS = iter(range(24000, 32768))
 
 
 def program(name):
@@ -31,9 +33,12 @@ def program(name):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in PORTS:
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp, contextlib.suppress(OSError):
+            tcp.bind(("127.0.0.1", port))
+            udp.bind(("127.0.0.1", port))
+            return port
+    sys.exit("bench: no free port is left")
 
 
 def get(port, path, headers=None):

@@ -21,7 +21,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import sdp.tests.support.Answer;
-import sdp.tests.support.Apache;
 import sdp.tests.support.Child;
 import sdp.tests.support.Daemons;
 import sdp.tests.support.Scenario;
@@ -59,7 +58,7 @@ class CrashIT extends Scenario {
         });
         site = url(shim().address());
         String[] flags = {
-            "--cache-dir", folder.resolve("cache").toString(), "--peer-listen", "127.0.0.1:" + Apache.freePort()
+            "--cache-dir", folder.resolve("cache").toString(), "--peer-listen", "127.0.0.1:" + reservePort()
         };
         Daemons daemons = new Daemons(folder, cleanup);
 

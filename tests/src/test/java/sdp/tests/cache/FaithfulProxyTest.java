@@ -17,7 +17,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import sdp.common.address.Addresses;
 import sdp.tests.support.Answer;
-import sdp.tests.support.Apache;
 import sdp.tests.support.Message;
 import sdp.tests.support.Outside;
 import sdp.tests.support.ScriptedOrigin;
@@ -235,7 +234,7 @@ class FaithfulProxyTest extends OneProxy {
     @ParameterizedTest
     @ValueSource(strings = {"GET", "DELETE"})
     void aMirrorOfItselfReportsTheLoop(String method) throws IOException {
-        String self = "127.0.0.1:" + Apache.freePort();
+        String self = "127.0.0.1:" + reservePort();
         InetSocketAddress mirror =
                 proxy("--listen", self, "--upstream", "http://" + self).clientAddress();
 

@@ -18,6 +18,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import sdp.common.address.Addresses;
+import sdp.lab.live.rig.ReservedPort;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Apache;
 import sdp.tests.support.Child;
@@ -122,7 +123,7 @@ class DokuWikiTest extends RealClient {
                 "<?php $conf['useacl'] = 1; $conf['savedir'] = __DIR__ . '/../data'; $conf['dnslookups'] = 0; $conf['updatecheck'] = 0;");
         write(folder.resolve("conf/acl.auth.php"), "* @ALL 1\nstaff:* @ALL 0\nstaff:* alice 1\n");
         write(folder.resolve("conf/users.auth.php"), account("alice") + account("bob"));
-        int port = Apache.freePort();
+        int port = cleanup.add(ReservedPort.take()).number();
         cleanup.add(new Child(
                 folder,
                 Map.of("PHP_FCGI_CHILDREN", "4"),

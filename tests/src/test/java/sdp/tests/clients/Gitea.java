@@ -5,9 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -18,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import sdp.lab.live.rig.ReservedPort;
 import sdp.tests.support.Answer;
 import sdp.tests.support.Child;
 import sdp.tests.support.Outside;
@@ -45,15 +44,12 @@ final class Gitea implements AutoCloseable {
 
     private final Path folder;
     private final String program = Outside.program("gitea").toString();
-    private final int port;
+    private final ReservedPort port = ReservedPort.take();
     private Child server;
 
     Gitea(Path folder) throws Exception {
         this.folder = folder;
-        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            port = free.getLocalPort();
-        }
-        Files.writeString(folder.resolve("app.ini"), SETTINGS.formatted(port));
+        Files.writeString(folder.resolve("app.ini"), SETTINGS.formatted(port.number()));
         for (String step : List.of(
                 "migrate",
                 "admin user create --must-change-password=false --email team@example.org --username " + OWNER
@@ -83,13 +79,13 @@ final class Gitea implements AutoCloseable {
                 .failFast(() -> assertThat(server.process().isAlive())
                         .as("%s%s", server.out(), server.err())
                         .isTrue())
-                .until(() -> Answer.get(new InetSocketAddress("127.0.0.1", port), "/api/healthz")
+                .until(() -> Answer.get(new InetSocketAddress("127.0.0.1", port.number()), "/api/healthz")
                                 .status()
                         == 200);
     }
 
     String authority() {
-        return "127.0.0.1:" + port;
+        return "127.0.0.1:" + port.number();
     }
 
     String url(String registry) {
@@ -110,5 +106,6 @@ final class Gitea implements AutoCloseable {
         if (server != null) {
             server.close();
         }
+        port.close();
     }
 }

@@ -23,7 +23,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import sdp.common.address.Addresses;
 import sdp.server.origincheck.OriginProbe;
 import sdp.tests.support.Answer;
-import sdp.tests.support.Apache;
 import sdp.tests.support.Child;
 import sdp.tests.support.Outside;
 import sdp.tests.support.Scenario;
@@ -74,7 +73,7 @@ class AttachIT extends Scenario {
 
     private void start(String name, String extra) throws Exception {
         server = name;
-        address = Addresses.parse("127.0.0.1:" + Apache.freePort());
+        address = Addresses.parse("127.0.0.1:" + reservePort());
         Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxr-xr-x"));
         Files.writeString(Files.createDirectory(folder.resolve("www")).resolve("office"), "for the office");
         etc = folder.resolve("etc");
@@ -251,8 +250,7 @@ class AttachIT extends Scenario {
 
         assertThat(attach(2, "--shim", "10.0.0.7; root /").err()).contains("is not an address");
         assertThat(attach(2, "--shim", "0.0.0.0/0").err()).contains("any visitor");
-        assertThat(attach(1, "--origin", "http://127.0.0.1:" + Apache.freePort())
-                        .err())
+        assertThat(attach(1, "--origin", "http://127.0.0.1:" + reservePort()).err())
                 .contains("does not answer");
 
         assertThat(configuration()).isEqualTo(before);

@@ -24,7 +24,6 @@ import sdp.common.tls.KeyFile;
 import sdp.proxy.ProxyDaemon;
 import sdp.server.ShimDaemon;
 import sdp.tests.support.Answer;
-import sdp.tests.support.Apache;
 import sdp.tests.support.Child;
 import sdp.tests.support.Message;
 import sdp.tests.support.Scenario;
@@ -48,7 +47,7 @@ class BalancerTest extends Scenario {
         shims.add(shim("--trusted-balancer", trusted, "--state-dir", second.toString()));
         holder = proxy("--peer-patience=20s");
         asker = proxy("--peer-patience=20s", "--popular=64");
-        int port = Apache.freePort();
+        int port = reservePort();
         List<String> command = balancer.command(
                 folder,
                 port,

@@ -13,11 +13,8 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Answer;
-import sdp.tests.support.Apache;
-import sdp.tests.support.Daemons;
 import sdp.tests.support.Scenario;
 import sdp.tests.support.ScriptedOrigin;
 
@@ -31,12 +28,14 @@ class SquidShellTest extends Scenario {
 
     private final class Campus {
         final Path cache = Files.createTempDirectory(folder, "shell");
-        final int squidPort = Apache.freePort();
+        final int squidPort = reservePort();
+        final String clients = "127.0.0.1:" + reservePort();
+        final String peers = "127.0.0.1:" + reservePort();
         final Squid squid;
         ProxyDaemon shell;
 
         Campus() throws Exception {
-            shell = startShell(Daemons.ANY_PORT, Daemons.ANY_PORT);
+            shell = startShell();
             squid = cleanup.add(new Squid(folder, squidPort, shell.clientAddress()));
             // Squid goes direct until it has found its parent alive.
             await().atMost(Duration.ofSeconds(60))
@@ -46,7 +45,7 @@ class SquidShellTest extends Scenario {
                             != null);
         }
 
-        ProxyDaemon startShell(String clients, String peers) throws IOException {
+        ProxyDaemon startShell() throws IOException {
             return proxy(
                     "--squid=http://127.0.0.1:" + squidPort,
                     "--peer-patience=20s",
@@ -202,12 +201,10 @@ class SquidShellTest extends Scenario {
         byte[] body = origin.file("/text", ScriptedOrigin.randomBytes(50_000, 1), FRESH, "Vary: Accept-Language");
         byte[] other = origin.file("/other", ScriptedOrigin.randomBytes(50_000, 2), FRESH);
         first.get("/text", "Accept-Language: fr");
-        ProxyDaemon stopped = first.shell;
-        stopped.close();
+        first.shell.close();
         assertThat(first.get("/other").bytes()).isEqualTo(other);
 
-        first.shell =
-                first.startShell(Addresses.format(stopped.clientAddress()), Addresses.format(stopped.peerAddress()));
+        first.shell = first.startShell();
 
         assertFromPeer(second.get("/text", "Accept-Language: fr"), body);
     }

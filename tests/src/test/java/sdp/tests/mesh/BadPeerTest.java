@@ -14,7 +14,6 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import sdp.common.address.Addresses;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
 import sdp.lab.live.link.Traffic;
@@ -164,7 +163,8 @@ class BadPeerTest extends MeshScenario {
         byte[] a = file("/a", IMAGE);
         byte[] b = file("/b", IMAGE);
         String cache = folder.resolve("kept").toString();
-        ProxyDaemon holder = proxy("--cache-dir", cache);
+        String peers = "127.0.0.1:" + reservePort();
+        ProxyDaemon holder = proxy("--cache-dir", cache, "--peer-listen", peers);
         get(holder, "/a");
         get(holder, "/b");
         holder.close();
@@ -172,7 +172,7 @@ class BadPeerTest extends MeshScenario {
         assertFrom("origin", get(proxy(), "/a"), a);
         await().until(() -> listed("/b").isEmpty());
 
-        proxy("--cache-dir", cache, "--peer-listen", Addresses.format(holder.peerAddress()));
+        proxy("--cache-dir", cache, "--peer-listen", peers);
         clock.advance(Duration.ofSeconds(5));
         assertFrom("peer", get(proxy(PATIENT), "/b"), b);
     }

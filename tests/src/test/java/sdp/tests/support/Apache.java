@@ -4,14 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import sdp.lab.live.rig.ReservedPort;
 
 /** Debian's Apache with the modules and settings that Debian enables, serving one folder on a loopback port. */
 public final class Apache implements AutoCloseable {
@@ -33,7 +32,7 @@ public final class Apache implements AutoCloseable {
             """;
 
     private final Path folder;
-    private final int port;
+    private final ReservedPort port;
     private final Child process;
 
     /** One line of the access log; {@code bytes} counts the body alone. */
@@ -44,11 +43,11 @@ public final class Apache implements AutoCloseable {
         Path program = Outside.program("apache2");
         Files.setPosixFilePermissions(scratch, PosixFilePermissions.fromString("rwxr-xr-x"));
         folder = Files.createTempDirectory(scratch, "apache");
-        port = freePort();
+        port = ReservedPort.take();
         String user = System.getProperty("user.name").equals("root") ? "User www-data\nGroup www-data\n" : "";
         Path file = Files.writeString(
                 folder.resolve("apache2.conf"),
-                CONFIGURATION.formatted(port, folder, documents, user + extraConfiguration));
+                CONFIGURATION.formatted(port.number(), folder, documents, user + extraConfiguration));
         Map<String, String> environment = Map.of("APACHE_RUN_DIR", folder.toString());
         process = new Child(
                 folder,
@@ -60,14 +59,8 @@ public final class Apache implements AutoCloseable {
         assertThat(process.process().isAlive()).as(process.err()).isTrue();
     }
 
-    public static int freePort() throws IOException {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        }
-    }
-
     public String url() {
-        return "http://127.0.0.1:" + port;
+        return "http://127.0.0.1:" + port.number();
     }
 
     /** Apache writes a line just after its response, so wait for the lines that you expect. */
@@ -83,5 +76,6 @@ public final class Apache implements AutoCloseable {
         // Asked to stop, Apache also removes its semaphores.
         process.process().destroy();
         process.exitStatus();
+        port.close();
     }
 }

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import sdp.common.address.Addresses;
+import sdp.lab.live.rig.ReservedPort;
 import sdp.proxy.ProxyDaemon;
 import sdp.proxy.ProxySettings;
 import sdp.server.ShimDaemon;
@@ -51,6 +52,10 @@ public abstract class Scenario {
         defaults.put("--state-dir", folder.resolve("state").toString());
         String[] all = Daemons.withDefaults(defaults, flags).toArray(String[]::new);
         return cleanup.add(ShimDaemon.start(ShimSettings.parse(all), clock));
+    }
+
+    protected int reservePort() throws IOException {
+        return cleanup.add(ReservedPort.take()).number();
     }
 
     private static Map<String, String> defaults() {

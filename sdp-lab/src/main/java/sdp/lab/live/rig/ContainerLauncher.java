@@ -115,7 +115,7 @@ final class ContainerLauncher extends ProcessLauncher {
     }
 
     @Override
-    List<Squids.Place> squidPlaces(int count, boolean withIcp) throws IOException, InterruptedException {
+    List<Squids.Place> squidPlaces(int count, Cleanup cleanup) throws IOException, InterruptedException {
         List<Squids.Place> places = new ArrayList<>();
         for (int i = 0; i < count; i++) {
             Host host = host("proxy", i);

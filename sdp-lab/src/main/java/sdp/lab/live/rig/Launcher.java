@@ -42,8 +42,8 @@ public abstract sealed class Launcher permits InJvmLauncher, ProcessLauncher {
         return cleanup.open(() -> new SiteServer(site)).address();
     }
 
-    List<Squids.Place> squidPlaces(int count, boolean withIcp) throws IOException, InterruptedException {
-        return Squids.freePorts(count, withIcp);
+    List<Squids.Place> squidPlaces(int count, Cleanup cleanup) throws IOException, InterruptedException {
+        return Squids.localPlaces(count, cleanup);
     }
 
     abstract Daemon.Starting shim(List<String> flags, Cleanup cleanup) throws IOException, InterruptedException;

@@ -101,7 +101,7 @@ public final class Rig implements Testbed, AutoCloseable {
     }
 
     private void startSquids(Mode mode, List<Resource> site) throws IOException, InterruptedException {
-        List<Squids.Place> places = launcher.squidPlaces(topology.proxies().size(), mode == Mode.SQUID_ICP);
+        List<Squids.Place> places = launcher.squidPlaces(topology.proxies().size(), cleanup);
         long roomForAll = (256L << 20)
                 + 2L * origins.size() * site.stream().mapToLong(Resource::size).sum();
         List<Long> caches = new ArrayList<>();

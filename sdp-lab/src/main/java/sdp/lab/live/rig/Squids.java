@@ -1,10 +1,8 @@
 package sdp.lab.live.rig;
 
 import java.io.IOException;
-import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -120,17 +118,13 @@ public final class Squids {
         return cleanup.open(() -> new Child("squid", host.command(command), folder.resolve("output")));
     }
 
-    /** Squid cannot pick its own ports. All are held until the last is chosen, so that no two are the same. */
-    static List<Place> freePorts(int count, boolean withIcp) throws IOException {
-        try (Cleanup held = new Cleanup()) {
-            List<Place> ports = new ArrayList<>();
-            for (int i = 0; i < count; i++) {
-                ServerSocket http = held.open(() -> new ServerSocket(0, 1, InetAddress.getLoopbackAddress()));
-                DatagramSocket icp =
-                        held.open(() -> new DatagramSocket(new InetSocketAddress(withIcp ? ICP_HOST : Rig.HOST, 0)));
-                ports.add(new Place(Host.LOCAL, http.getLocalPort(), (InetSocketAddress) icp.getLocalSocketAddress()));
-            }
-            return ports;
+    /** Squid cannot pick its own ports. ICP, on an address of its own, has the number of the HTTP port. */
+    static List<Place> localPlaces(int count, Cleanup cleanup) throws IOException {
+        List<Place> places = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+            int port = cleanup.open(ReservedPort::take).number();
+            places.add(new Place(Host.LOCAL, port, new InetSocketAddress(ICP_HOST, port)));
         }
+        return places;
     }
 }
