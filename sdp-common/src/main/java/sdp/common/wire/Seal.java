@@ -8,7 +8,6 @@ import java.security.KeyPairGenerator;
 import java.security.NoSuchAlgorithmException;
 import java.security.interfaces.EdECPrivateKey;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import org.bouncycastle.math.ec.rfc8032.Ed25519;
 import org.eclipse.jetty.util.BufferUtil;
@@ -35,7 +34,7 @@ public final class Seal {
     private final long size;
     private final int keyId;
     private final SealTerms terms;
-    private final List<SealId> links = new ArrayList<>(MAX_LINKS);
+    private final ByteBuffer links;
     private final ByteBuffer signature;
 
     /** Puts a seal together from the payloads of its frames. It is not yet checked. */
@@ -47,9 +46,8 @@ public final class Seal {
         size = input.number(8);
         keyId = (int) input.number(4);
         terms = ending.remaining() == BYTES_WITHOUT_TERMS ? SealTerms.NONE : SealTerms.read(input);
-        while (input.remaining() >= SealId.BYTES + SIGNATURE_BYTES && links.size() < MAX_LINKS) {
-            links.add(SealId.read(input));
-        }
+        int linkCount = Math.max(0, input.remaining() - SIGNATURE_BYTES) / SealId.BYTES;
+        links = input.slice(Math.min(MAX_LINKS, linkCount) * SealId.BYTES);
         signature = input.slice(SIGNATURE_BYTES);
         WireException.require(size >= 0 && !input.hasMore(), "the signature frame is malformed");
     }
@@ -59,7 +57,8 @@ public final class Seal {
             ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms, List<SealId> links, KeyPair keys) {
         byte[] secret = ((EdECPrivateKey) keys.getPrivate()).getBytes().orElseThrow();
         SiteKey key = SiteKey.of(keys.getPublic());
-        byte[] message = BufferUtil.toArray(message(head, hashes, size, terms, links));
+        ByteBuffer encodedLinks = encode(links);
+        byte[] message = BufferUtil.toArray(message(head, hashes, size, terms, encodedLinks));
         byte[] signature = new byte[SIGNATURE_BYTES];
         Ed25519.sign(secret, 0, BufferUtil.toArray(key.raw()), 0, message, 0, message.length, signature, 0);
         WireWriter ending = new WireWriter().number(size, 8).number(Integer.toUnsignedLong(key.id()), 4);
@@ -67,7 +66,7 @@ public final class Seal {
                 head,
                 hashes,
                 ending.bytes(terms.encode())
-                        .bytes(encode(links))
+                        .bytes(encodedLinks)
                         .bytes(ByteBuffer.wrap(signature))
                         .toBuffer());
     }
@@ -97,14 +96,14 @@ public final class Seal {
     }
 
     private static ByteBuffer message(
-            ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms, List<SealId> links) {
+            ByteBuffer head, ByteBuffer hashes, long size, SealTerms terms, ByteBuffer links) {
         return Buffers.join(List.of(
                 CONTEXT,
                 Frame.HEAD.around(head),
                 new WireWriter().number(size, 8).toBuffer(),
                 terms.encode(),
                 digestOf(hashes),
-                encode(links)));
+                links));
     }
 
     private static ByteBuffer encode(List<SealId> links) {
@@ -156,8 +155,7 @@ public final class Seal {
     }
 
     public ObjectKey key() {
-        WireReader input = new WireReader(head);
-        return new ObjectKey(input.number(8), input.number(8));
+        return SealedHead.keyIn(head);
     }
 
     public int pieceSize() {
@@ -187,6 +185,10 @@ public final class Seal {
     }
 
     public List<SealId> links() {
-        return Collections.unmodifiableList(links);
+        List<SealId> ids = new ArrayList<>(MAX_LINKS);
+        for (WireReader input = new WireReader(links); input.hasMore(); ) {
+            ids.add(SealId.read(input));
+        }
+        return ids;
     }
 }

@@ -35,7 +35,7 @@ public record SealedHead(ObjectKey key, String variant, StoredResponse response,
 
     public static SealedHead decode(ByteBuffer payload) {
         WireReader input = new WireReader(payload);
-        ObjectKey key = new ObjectKey(input.number(8), input.number(8));
+        ObjectKey key = key(input);
         int pieceSize = pieceSize(input);
         long declaredSize = input.number(8);
         long bornAt = input.number(8);
@@ -71,6 +71,15 @@ public record SealedHead(ObjectKey key, String variant, StoredResponse response,
             }
         }
         return !name.isEmpty();
+    }
+
+    private static ObjectKey key(WireReader input) {
+        return new ObjectKey(input.number(8), input.number(8));
+    }
+
+    /** Reads the key alone, to tell which object of a batch this is. */
+    static ObjectKey keyIn(ByteBuffer payload) {
+        return key(new WireReader(payload));
     }
 
     private static int pieceSize(WireReader input) {
