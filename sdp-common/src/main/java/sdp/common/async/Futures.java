@@ -1,5 +1,8 @@
 package sdp.common.async;
 
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
@@ -19,6 +22,18 @@ public final class Futures {
 
     public static CompletableFuture<Void> done() {
         return CompletableFuture.completedFuture(null);
+    }
+
+    /** Ends when each has ended, and fails if any did. */
+    public static CompletableFuture<Void> all(Collection<? extends CompletableFuture<?>> futures) {
+        return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** Waits for {@link #all}, and gives the values that are present, in order. */
+    public static <T> CompletableFuture<List<T>> present(List<CompletableFuture<Optional<T>>> futures) {
+        return all(futures)
+                .thenApply(ended ->
+                        futures.stream().flatMap(each -> each.join().stream()).toList());
     }
 
     /** Ends a chain. An exception from {@code success} goes to {@code failure} too, so that nothing is left hanging. */

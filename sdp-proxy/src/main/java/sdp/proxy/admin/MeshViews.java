@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.address.Addresses;
 import sdp.common.admin.Names;
 import sdp.common.async.Futures;
+import sdp.common.base.Lists;
 import sdp.common.base.Recent;
 import sdp.common.store.Store;
 import sdp.common.wire.ObjectKey;
@@ -102,8 +103,7 @@ final class MeshViews {
 
     List<PopularRow> popular() {
         List<PopularList.Counted<ObjectKey>> top = popularity.top(Protocol.MAX_POPULAR);
-        CompletableFuture.allOf(
-                        top.stream().map(entry -> learnUrl(entry.object())).toArray(CompletableFuture<?>[]::new))
+        Futures.all(Lists.map(top, entry -> learnUrl(entry.object())))
                 .completeOnTimeout(null, LOOKUP_MILLIS, TimeUnit.MILLISECONDS)
                 .join();
         return top.stream()

@@ -117,7 +117,7 @@ public final class InFlight {
 
     /** Done when the {@link #storing} steps under way have ended. Later ones see what has been overtaken by now. */
     CompletableFuture<Void> storingEnded() {
-        return CompletableFuture.allOf(storing.toArray(CompletableFuture<?>[]::new));
+        return Futures.all(storing);
     }
 
     /**

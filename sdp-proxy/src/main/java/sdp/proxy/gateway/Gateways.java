@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import sdp.common.async.Futures;
 import sdp.common.base.Lists;
 import sdp.common.gateway.site.ListedSite;
 import sdp.common.gateway.site.SiteTable;
@@ -115,9 +116,7 @@ final class Gateways implements AutoCloseable {
 
     /** Asks the one in use for its table, or all of them if none is up. It never fails. */
     CompletableFuture<Void> check() {
-        return trouble() == null
-                ? current.check()
-                : CompletableFuture.allOf(links.stream().map(GatewayLink::check).toArray(CompletableFuture[]::new));
+        return trouble() == null ? current.check() : Futures.all(Lists.map(links, GatewayLink::check));
     }
 
     @Override

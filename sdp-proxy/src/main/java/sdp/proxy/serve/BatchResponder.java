@@ -28,11 +28,7 @@ final class BatchResponder {
     }
 
     void look(List<ObjectKey> keys) {
-        List<CompletableFuture<Optional<CachedObject>>> found = Lists.map(keys, this::find);
-        Futures.then(
-                CompletableFuture.allOf(found.toArray(CompletableFuture<?>[]::new)),
-                all -> send(found.stream().flatMap(copy -> copy.join().stream()).toList()),
-                reply::fail);
+        Futures.then(Futures.present(Lists.map(keys, this::find)), this::send, reply::fail);
     }
 
     private CompletableFuture<Optional<CachedObject>> find(ObjectKey key) {

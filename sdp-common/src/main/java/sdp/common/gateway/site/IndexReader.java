@@ -73,7 +73,7 @@ final class IndexReader implements WatchedBody.Watcher {
     public void end() {
         busy = busy.thenCompose(kept -> document.checkSize())
                 .thenCompose(fits -> document.run(this::read))
-                .thenCompose(takingBack -> CompletableFuture.allOf(takingBack.toArray(CompletableFuture<?>[]::new)))
+                .thenCompose(Futures::all)
                 .whenComplete((all, error) -> {
                     document.close();
                     if (error != null) {

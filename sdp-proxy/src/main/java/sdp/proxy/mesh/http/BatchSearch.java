@@ -102,11 +102,7 @@ public final class BatchSearch implements Search.Commands<List<PeerCopy>> {
 
     /** A copy that is of no use is left out, but a lie fails them all. */
     private CompletableFuture<List<PeerCopy>> check(PeerClient.Received reply) {
-        List<CompletableFuture<Optional<PeerCopy>>> checked =
-                Lists.map(Batch.decode(reply.bytes()), item -> check(item, reply.millis()));
-        return CompletableFuture.allOf(checked.toArray(CompletableFuture<?>[]::new))
-                .thenApply(all ->
-                        checked.stream().flatMap(copy -> copy.join().stream()).toList());
+        return Futures.present(Lists.map(Batch.decode(reply.bytes()), item -> check(item, reply.millis())));
     }
 
     private CompletableFuture<Optional<PeerCopy>> check(Batch.Item item, double millis) {
