@@ -3,11 +3,9 @@ package sdp.server.seal;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.util.Collection;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Predicate;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.HttpStatus;
@@ -15,7 +13,6 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.util.BufferUtil;
 import org.jspecify.annotations.Nullable;
 import sdp.common.async.SingleFlight;
-import sdp.common.base.Lists;
 import sdp.common.body.Concatenation;
 import sdp.common.caching.StoredResponse;
 import sdp.common.object.ArrivingBody;
@@ -46,9 +43,6 @@ final class Bodies {
     private final InvalidationStamps stamps;
     private final long originMark;
     private final SingleFlight<StoredRanges, CachedObject> making = new SingleFlight<>();
-
-    /** The tests of purges that are still reading the store. */
-    private final Collection<Predicate<String>> purges = new CopyOnWriteArrayList<>();
 
     Bodies(ObjectCache cache, Pins pins, InvalidationStamps stamps, long originMark) {
         this.stamps = stamps;
@@ -127,7 +121,7 @@ final class Bodies {
     }
 
     boolean isBeingPurged(String url) {
-        return Lists.any(purges, covers -> covers.test(url));
+        return stamps.isBeingPurged(url);
     }
 
     /** Two origins may give different bytes the same validator, so each has variants of its own. */
@@ -167,8 +161,7 @@ final class Bodies {
 
     /** Removes every body and range of the URLs that pass a test. It reads the whole store. */
     CompletableFuture<Integer> removeIf(Predicate<String> url) {
-        purges.add(url);
-        return store.removeIf(url).whenComplete((removed, failure) -> purges.remove(url));
+        return store.removeIf(url);
     }
 
     CompletableFuture<Void> syncRemovals() {

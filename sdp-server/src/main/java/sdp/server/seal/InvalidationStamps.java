@@ -1,9 +1,16 @@
 package sdp.server.seal;
 
+import java.util.Collection;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import sdp.common.async.Futures;
+import sdp.common.base.Lists;
 import sdp.common.wire.ObjectKey;
 
 /**
@@ -15,6 +22,7 @@ final class InvalidationStamps {
 
     private final AtomicIntegerArray writes = new AtomicIntegerArray(SLOTS);
     private final AtomicInteger widePurges = new AtomicInteger();
+    private final Collection<Predicate<String>> purging = new CopyOnWriteArrayList<>();
     private final long startedAtNanos = System.nanoTime();
 
     /** In nanoseconds since the start. */
@@ -28,10 +36,17 @@ final class InvalidationStamps {
         writes.incrementAndGet(slot(key));
     }
 
-    /** For a purge that names no single URL, and so may cover one that is being fetched. */
-    void allWritten() {
+    /** Runs a purge that names no single URL, and so may cover one that is being fetched. */
+    CompletableFuture<Void> purgeMany(Predicate<String> covers, Supplier<CompletableFuture<Void>> removal) {
+        purging.add(covers);
         allWrittenAt.accumulateAndGet(System.nanoTime() - startedAtNanos, Math::max);
         widePurges.incrementAndGet();
+        return Futures.attempt(removal).whenComplete((done, failure) -> purging.remove(covers));
+    }
+
+    /** Whether a purge that is still reading the store covers a URL. */
+    boolean isBeingPurged(String url) {
+        return Lists.any(purging, covers -> covers.test(url));
     }
 
     long writeStamp(ObjectKey key) {

@@ -2,11 +2,9 @@ package sdp.server.seal;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.function.Consumer;
@@ -29,15 +27,14 @@ final class KnownUrls {
 
     private final Cache<ObjectKey, List<Version>> memory;
     private final SealRecords records;
+    private final InvalidationStamps stamps;
     private final Predicate<Version> isDoubted;
 
     /** Counts changes, so that a record that was being read meanwhile is not believed. URLs share the counters. */
     private final AtomicIntegerArray changes = new AtomicIntegerArray(CHANGE_COUNTERS);
 
-    /** The tests of purges under way. What they cover stays in the store, where they will find it. */
-    private final Collection<Predicate<String>> purges = new CopyOnWriteArrayList<>();
-
-    KnownUrls(long memoryBytes, SealRecords records, Predicate<Version> isDoubted) {
+    KnownUrls(long memoryBytes, SealRecords records, InvalidationStamps stamps, Predicate<Version> isDoubted) {
+        this.stamps = stamps;
         this.records = records;
         this.isDoubted = isDoubted;
         memory = Caffeine.newBuilder()
@@ -107,9 +104,8 @@ final class KnownUrls {
     private CompletableFuture<List<Version>> recall(ObjectKey key) {
         int before = changes.get(counterOf(key));
         return records.read(key).thenCompose(read -> {
-            if (read.isEmpty()
-                    || purges.stream()
-                            .anyMatch(covers -> covers.test(read.get(0).url()))) {
+            // What a purge under way covers stays in the store, where the purge will find it.
+            if (read.isEmpty() || stamps.isBeingPurged(read.get(0).url())) {
                 return CompletableFuture.completedFuture(inMemory(key));
             }
             List<Version> all =
@@ -137,11 +133,10 @@ final class KnownUrls {
 
     /** Has {@code forget} remove every URL that passes a test, given its versions. */
     CompletableFuture<Integer> purge(Predicate<String> covers, Consumer<List<Version>> forget) {
-        purges.add(covers);
         memory.asMap().values().stream()
                 .filter(all -> covers.test(all.get(0).url()))
                 .forEach(forget);
-        return records.removeIf(covers, forget).whenComplete((done, failure) -> purges.remove(covers));
+        return records.removeIf(covers, forget);
     }
 
     long countInMemory() {

@@ -59,7 +59,7 @@ public final class Versions {
         bodies = new Bodies(store.bodies(), store.pins(), stamps, signer.mark());
         long earlierRunNanos = isGateway ? System.nanoTime() : stamps.beforeStart();
         records = new SealRecords(store.seals(), bodies, signer, log.end().log(), earlierRunNanos);
-        known = new KnownUrls(memoryBytes, records, this::isDoubted);
+        known = new KnownUrls(memoryBytes, records, stamps, this::isDoubted);
     }
 
     /** See {@link SealRecords#migrate}. Call it before any other. */
@@ -361,9 +361,10 @@ public final class Versions {
         // Nothing was sealed under a mirror's name, but its paths are this site's.
         boolean named = knows(purge.site());
         if (!named || purge.prefix()) {
-            stamps.allWritten();
             Purge wide = named ? purge : new Purge(null, purge.path(), purge.prefix());
-            return CompletableFuture.allOf(bodies.removeIf(wide::covers), known.purge(wide::covers, forget));
+            return stamps.purgeMany(
+                    wide::covers,
+                    () -> CompletableFuture.allOf(bodies.removeIf(wide::covers), known.purge(wide::covers, forget)));
         }
         String url = purge.site() + purge.path();
         return bodies.purgeRanges(url)
