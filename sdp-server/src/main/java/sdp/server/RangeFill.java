@@ -14,6 +14,7 @@ import sdp.common.http.Waiters;
 import sdp.common.transport.out.Reply;
 import sdp.common.wire.PieceRun;
 import sdp.common.wire.ShimRequest;
+import sdp.server.seal.RangeClaim;
 import sdp.server.seal.SparseBody;
 import sdp.server.seal.Version;
 import sdp.server.table.ListSelection;
@@ -79,7 +80,7 @@ final class RangeFill {
     /** Gives false unless the origin has to be asked anyway, so that its answer also says whether the asker may read. */
     boolean readIfMissing(Version version) {
         PieceRun wanted = wanted(version);
-        SparseBody.Claim claim = wanted.isEmpty() || !version.body().done().isDone()
+        RangeClaim claim = wanted.isEmpty() || !version.body().done().isDone()
                 ? null
                 : shim.versions().piecesOf(version).claim(wanted, asker(version));
         if (claim != null) {
@@ -91,7 +92,7 @@ final class RangeFill {
     /** Answers with the origin's reply, if that is for the right pieces and nobody else has them. */
     void begin(Version version, Reply response, PartialContent part) {
         PieceRun wanted = wanted(version);
-        SparseBody.Claim claim =
+        RangeClaim claim =
                 wanted.isEmpty() ? null : shim.versions().piecesOf(version).claim(wanted, asker(version));
         if (claim != null && sendTaken(version, claim, response, part)) {
             return;
@@ -107,7 +108,7 @@ final class RangeFill {
     private void carryOut(Version version, SparseBody.Plan plan) {
         if (plan instanceof SparseBody.Later later) {
             Futures.then(later.change().handle((changed, error) -> true), changed -> send(version), ask::fail);
-        } else if (plan instanceof SparseBody.Claim claim) {
+        } else if (plan instanceof RangeClaim claim) {
             // Others wait for these pieces too, so the request outlives this asker.
             Futures.then(
                     new OriginRequest(shim, ask, new Waiters()).range(claim.bytes()),
@@ -123,7 +124,7 @@ final class RangeFill {
         }
     }
 
-    private void take(Version version, SparseBody.Claim claim, OriginRequest.Answer answer) {
+    private void take(Version version, RangeClaim claim, OriginRequest.Answer answer) {
         PartialContent part = answer.part();
         if (answer.verdict() != OriginRequest.Verdict.SHAREABLE
                 || part == null
@@ -158,7 +159,7 @@ final class RangeFill {
     }
 
     /** Gives false if the reply does not fit the claim. */
-    private boolean sendTaken(Version version, SparseBody.Claim claim, Reply response, PartialContent part) {
+    private boolean sendTaken(Version version, RangeClaim claim, Reply response, PartialContent part) {
         SparseBody.Enclosed taken = claim.take(response, part);
         if (taken != null) {
             try {

@@ -25,15 +25,9 @@ import sdp.common.body.Buffers;
 import sdp.common.body.Concatenation;
 import sdp.common.body.Streams;
 import sdp.common.caching.ByteRange;
-import sdp.common.caching.PartialContent;
 import sdp.common.object.CachedObject;
 import sdp.common.object.Fill;
 import sdp.common.object.PieceMap;
-import sdp.common.object.PieceWriter;
-import sdp.common.object.PlainResponse;
-import sdp.common.object.UpstreamResponse;
-import sdp.common.policy.Candidate;
-import sdp.common.transport.out.Reply;
 import sdp.common.wire.PieceHashes;
 import sdp.common.wire.PieceRun;
 
@@ -75,7 +69,7 @@ public final class SparseBody implements PieceMap.Contents {
     private int readAhead;
 
     /** How the first of the pieces that an asker wants are supplied. */
-    public sealed interface Plan {}
+    public sealed interface Plan permits Listed, Enclosed, Later, RangeClaim {}
 
     /** Each of the holders has been given every piece of the run. */
     public record Listed(PieceRun run, List<InetSocketAddress> holders) implements Plan {}
@@ -144,7 +138,7 @@ public final class SparseBody implements PieceMap.Contents {
                 .thenRun(() -> keepHash(index, digest.digest()));
     }
 
-    private synchronized void keepHash(int index, byte[] hash) {
+    synchronized void keepHash(int index, byte[] hash) {
         hashes.put(index, ByteBuffer.wrap(hash));
     }
 
@@ -170,7 +164,7 @@ public final class SparseBody implements PieceMap.Contents {
         return plan;
     }
 
-    private synchronized void addHolder(Asker asker, PieceRun run) {
+    synchronized void addHolder(Asker asker, PieceRun run) {
         InetSocketAddress proxy = asker.proxy();
         if (proxy != null) {
             holders.add(proxy, run.first(), run.end());
@@ -186,18 +180,18 @@ public final class SparseBody implements PieceMap.Contents {
     }
 
     /** The duty to read a run's first pieces from the origin, or null if they can be had otherwise. */
-    public synchronized @Nullable Claim claim(PieceRun wanted, Asker asker) {
+    public synchronized @Nullable RangeClaim claim(PieceRun wanted, Asker asker) {
         return isMissing(wanted.first(), asker) ? newClaim(wanted, asker) : null;
     }
 
     @GuardedBy("this")
-    private Claim newClaim(PieceRun wanted, Asker asker) {
+    private RangeClaim newClaim(PieceRun wanted, Asker asker) {
         int most = Math.min(wanted.end(), wanted.first() + stored.longestRun());
         int end = wanted.first() + 1;
         while (end < most && isMissing(end, asker)) {
             end++;
         }
-        return new Claim(wanted.until(end), asker);
+        return new RangeClaim(this, stored, pieces, wanted.until(end), asker);
     }
 
     @GuardedBy("this")
@@ -265,7 +259,7 @@ public final class SparseBody implements PieceMap.Contents {
         return stored.holds(wanted.from(), storedTo) ? read(stored::find, wanted, claim) : null;
     }
 
-    private static Content.Source read(
+    static Content.Source read(
             Supplier<CompletableFuture<CachedObject>> object, ByteRange range, PieceMap<Fill>.@Nullable Claim claim) {
         return new Concatenation(
                 range.from(), range.to(), null, position -> object.get().thenApply(found -> found.read(range, claim)));
@@ -327,7 +321,7 @@ public final class SparseBody implements PieceMap.Contents {
     }
 
     /** Stops the response with the whole body if it would bring too many pieces a second time. */
-    private void noteRead(PieceRun run) {
+    void noteRead(PieceRun run) {
         OriginBody overtaken;
         synchronized (this) {
             readAhead += run.first() < start.hashes().count() ? 0 : run.end() - run.first();
@@ -335,81 +329,6 @@ public final class SparseBody implements PieceMap.Contents {
         }
         if (overtaken != null) {
             overtaken.stopForRanges();
-        }
-    }
-
-    /** The duty to read some pieces from the origin. It ends with {@link #settle}, whether or not they came. */
-    public final class Claim implements Plan, PieceWriter.Owner {
-        private final Asker asker;
-        private final long askedAtNanos = System.nanoTime();
-        private final CompletableFuture<UpstreamResponse> answer = new CompletableFuture<>();
-        private final CompletableFuture<CachedObject> object = new CompletableFuture<>();
-        private final PieceMap<Fill>.Claim claimed;
-        private volatile PieceRun run;
-
-        private Claim(PieceRun run, Asker asker) {
-            this.run = run;
-            this.asker = asker;
-            Fill fill = new Fill(stored.head(), size, (range, viaShim, continuing) -> answer, false, true);
-            claimed = pieces.claimAll(run.first(), run.end(), fill);
-        }
-
-        public ByteRange bytes() {
-            return run.bytes(pieces.pieceSize());
-        }
-
-        /**
-         * Takes a reply that has a range of this body, and makes the asker a holder of it. Gives null if the range is not
-         * a part of the claim from its start.
-         */
-        public @Nullable Enclosed take(Reply reply, PartialContent part) {
-            ByteRange sent = part.range();
-            int end = sent.to() == size ? run.end() : pieces.indexAt(sent.to());
-            if (sent.from() != bytes().from() || sent.to() > bytes().to() || end <= run.first()) {
-                return null;
-            }
-            run = run.until(end);
-            claimed.shorten(end);
-            answer.complete(new PlainResponse(reply, part.head(), part));
-            addHolder(asker, run);
-            return new Enclosed(run, read(() -> object, bytes(), claimed));
-        }
-
-        /** Begins to read what was taken, and wakes those who wait. A run is short, and is finished even if its asker leaves. */
-        public void settle() {
-            if (!answer.isDone()) {
-                end();
-                return;
-            }
-            noteRead(run);
-            Futures.then(stored.findOrMake(askedAtNanos), object::complete, object::completeExceptionally);
-            Futures.always(object.thenCompose(found -> stored.fill(found, claimed, this)), () -> {
-                answer.join().abort();
-                end();
-            });
-        }
-
-        private void end() {
-            claimed.release();
-            claimed.owner().stop();
-        }
-
-        @Override
-        public Candidate arrived(int index, ByteBuffer piece, long sinceNanos) {
-            Candidate candidate = Candidate.ofSize(piece.remaining());
-            keepHash(index, Sha256.of(piece));
-            return candidate;
-        }
-
-        /** {@code RangeFill} has judged the response. */
-        @Override
-        public boolean accepts(UpstreamResponse response, boolean isSameVersion) {
-            return true;
-        }
-
-        @Override
-        public boolean resumes() {
-            return false;
         }
     }
 }
