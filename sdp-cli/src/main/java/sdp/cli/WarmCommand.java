@@ -93,12 +93,9 @@ final class WarmCommand extends Subcommand {
                                     members ? "; " + tally(result.path("members")) : "")));
             return result.at("/members/failed").asInt() == 0;
         } catch (UserError e) {
-            bar.end(
-                    target,
-                    0,
-                    () -> command.commandLine()
-                            .getErr()
-                            .println("sdp warm: " + name + ": " + Text.printable(String.valueOf(e.getMessage()))));
+            String cause = Text.printable(String.valueOf(e.getMessage()));
+            String line = "sdp warm: " + (cause.startsWith(name + " ") ? cause : name + ": " + cause);
+            bar.end(target, 0, () -> command.commandLine().getErr().println(line));
             return false;
         }
     }

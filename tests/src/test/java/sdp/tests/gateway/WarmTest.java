@@ -13,6 +13,7 @@ import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import sdp.cli.Printed;
 import sdp.common.address.Addresses;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.admin.AdminApi;
@@ -92,6 +93,18 @@ class WarmTest extends GatewayScenario {
         assertThat(warm("/s/blocked").path("error").asText()).contains("403");
         assertThat(warm(cdn.url() + "/file").path("error").asText()).contains("sites, which are s");
         assertThat(cdn.bodyBytes()).isZero();
+    }
+
+    @Test
+    void theCommandNamesATargetThatFailsOnce() {
+        origin.on("/missing", call -> call.respond(404, ""));
+        gateway(site("s", ""));
+        String url = origin.url() + "/missing";
+
+        assertThat(Printed.by("warm", url, "/s/missing", "--admin", Addresses.format(shim.adminAddress()))
+                        .err()
+                        .lines())
+                .contains("sdp warm: " + url + " gave 404", "sdp warm: /s/missing: " + url + " gave 404");
     }
 
     @ParameterizedTest
