@@ -104,12 +104,12 @@ public final class BenchReport {
             Workload workload = group.get(0).workload();
             text.append("\n%s: %s.\n%s\n\n".formatted(workload.name(), workload.description(), limit(group)))
                     .append(figures(group).text());
-            sweepOf(group)
-                    .ifPresent(sweep -> sweep.onsetSentences()
-                            .forEach(line -> text.append(line).append('\n')));
-            new Conclusion(group)
-                    .warnings()
-                    .forEach(warning -> text.append(warning).append('\n'));
+            Conclusion conclusion = new Conclusion(group);
+            List<String> findings =
+                    sweepOf(group).map(SweepReport::onsetSentences).orElseGet(conclusion::sentences);
+            text.append('\n');
+            Stream.concat(findings.stream(), conclusion.warnings().stream())
+                    .forEach(line -> text.append(line).append('\n'));
         }
         return text.toString();
     }

@@ -94,6 +94,16 @@ class BenchReportTest {
     }
 
     @Test
+    void textEndsWithTheConclusion() {
+        Series clear = series(Mode.PARENT, null, List.of(run(1, 1900), run(1, 2100)));
+
+        assertThat(report(PLAIN, clear).render(OutputFormat.TEXT).lines())
+                .last()
+                .asString()
+                .startsWith("With parent it takes 2.00 s, 4.0 times as fast as with plain");
+    }
+
+    @Test
     void thePageOpensWithAConclusionThatClaimsNoMoreThanTheRepeatsShow() {
         Series clear = series(Mode.PARENT, null, List.of(run(1, 1900), run(1, 2100)));
 
