@@ -10,6 +10,10 @@ public final class Pieces {
     public static final int SINGLE_BYTES = 256 << 10;
 
     public static final int MAX_COUNT = 16_384;
+
+    /** The most that one request to a peer brings. */
+    public static final int MAX_IN_REQUEST = 8;
+
     static final int MIN_BYTES = 64 << 10;
     static final int MAX_BYTES = 4 << 20;
 

@@ -20,7 +20,6 @@ public final class Weights {
     public static final int PROBE = 62;
     public static final int PROBE_ANSWER = 37;
     public static final int OBJECT_REQUEST = 127;
-    public static final int PIECE_REQUEST = 185;
     public static final int REFUSAL = 110;
 
     /** The answer to a hello, or a purge log with nothing new. */
@@ -29,6 +28,7 @@ public final class Weights {
     /** A header of 20 bytes (RFC 2186) and a URL. */
     public static final int ICP_MESSAGE = 70;
 
+    private static final int PIECE_REQUEST = 185;
     private static final int ENVELOPE_HEAD = 108;
     private static final int NOTICE = 53;
     private static final int LISTED_PROXY = 7;
@@ -45,6 +45,11 @@ public final class Weights {
 
     public static long seal(Item item) {
         return SEAL_WITHOUT_HASHES + (long) Sha256.BYTES * item.pieces() + (item.pieces() == 1 ? LINKS : 0);
+    }
+
+    /** It names each piece by its hash, in Base64. */
+    public static long pieceRequest(int pieces) {
+        return PIECE_REQUEST + (pieces - 1L) * Sha256.BYTES * 4 / 3;
     }
 
     /** The Popular List rides in a header, in Base64. */

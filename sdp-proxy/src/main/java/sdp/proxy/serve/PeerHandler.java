@@ -69,7 +69,8 @@ public final class PeerHandler extends Handler.Abstract.NonBlocking {
                     .look();
         } else if (piece != null && index >= 0 && index < Pieces.MAX_COUNT) {
             long number = field.number("n", WaitOrder.UNNUMBERED);
-            new PieceResponder(context, reply, piece, (int) index, field.bytes("hash"), number).look();
+            new PieceResponder(context, reply, piece, (int) index, field.bytes("hash"), field.bytes("next"), number)
+                    .look();
         } else {
             Refusals.send(response, callback, HttpStatus.NOT_FOUND_404, "no such peer route");
         }

@@ -9,6 +9,7 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.util.BufferUtil;
 import sdp.common.async.Futures;
 import sdp.common.base.Sha256;
+import sdp.common.body.Buffers;
 import sdp.common.body.Streams;
 import sdp.common.caching.ByteRange;
 import sdp.common.object.CachedObject;
@@ -16,12 +17,13 @@ import sdp.common.object.Fill;
 import sdp.common.object.PieceMap;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRefusal;
+import sdp.common.wire.Pieces;
 import sdp.proxy.fetch.InFlight;
 import sdp.proxy.fetch.ObjectReader;
 import sdp.proxy.mesh.core.WaitOrder;
 
 /**
- * Answers a peer that wants one piece. It is named by its hash, so versions and variants cannot be mixed up, and a
+ * Answers a peer that wants a piece, and perhaps those after it. Each is named by its hash, so versions and variants cannot be mixed up, and a
  * stale copy is as good as a fresh one. A piece that is still on its way is waited for only if this proxy is ahead of
  * the asker in the shim's line, which rules out circles.
  */
@@ -31,15 +33,23 @@ final class PieceResponder {
     private final ObjectKey key;
     private final int index;
     private final ByteBuffer hash;
+    private final ByteBuffer nextHashes;
     private final long askerNumber;
 
     PieceResponder(
-            PeerPortContext context, PeerReply reply, ObjectKey key, int index, ByteBuffer hash, long askerNumber) {
+            PeerPortContext context,
+            PeerReply reply,
+            ObjectKey key,
+            int index,
+            ByteBuffer hash,
+            ByteBuffer nextHashes,
+            long askerNumber) {
         this.context = context;
         this.reply = reply;
         this.key = key;
         this.index = index;
         this.hash = hash;
+        this.nextHashes = nextHashes;
         this.askerNumber = askerNumber;
     }
 
@@ -88,14 +98,29 @@ final class PieceResponder {
             }
             return CompletableFuture.completedFuture(false);
         }
-        ByteRange range = copy.pieces().range(index);
-        return (known != null ? CompletableFuture.completedFuture(true) : hasHash(copy, range)).thenApply(right -> {
+        ByteRange first = copy.pieces().range(index);
+        ByteRange range = new ByteRange(
+                first.from(), copy.pieces().range(lastAtHand(copy)).to());
+        return (known != null ? CompletableFuture.completedFuture(true) : hasHash(copy, first)).thenApply(right -> {
             Content.Source bytes = right ? ObjectReader.open(copy, range, null) : null;
             if (bytes != null) {
                 reply.send(copy.metadata(), BufferUtil.EMPTY_BUFFER, bytes, range.length());
             }
             return bytes != null;
         });
+    }
+
+    /** The last piece of the reply. Those after the first are sent only if they are present and their hashes are known. */
+    private int lastAtHand(CachedObject copy) {
+        int last = index;
+        ByteBuffer asked = nextHashes.slice();
+        while (last + 1 < index + Pieces.MAX_IN_REQUEST
+                && asked.remaining() >= Sha256.BYTES
+                && Buffers.take(asked, Sha256.BYTES).equals(copy.hashOf(last + 1))
+                && copy.pieces().state(last + 1) == PieceMap.State.PRESENT) {
+            last++;
+        }
+        return last;
     }
 
     /** A body that has come in ranges has no seal until its last gap closes, so its piece is hashed now. */

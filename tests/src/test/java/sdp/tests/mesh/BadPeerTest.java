@@ -16,6 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import sdp.common.wire.ObjectKey;
 import sdp.common.wire.PeerRoutes;
+import sdp.common.wire.Pieces;
 import sdp.lab.live.link.Traffic;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Answer;
@@ -50,17 +51,18 @@ class BadPeerTest extends MeshScenario {
         restartShim("--spool-size=0");
         Member holder = member();
         get(holder.proxy(), "/a");
-        holder.front().goodReplies = 20;
+        holder.front().goodPieces = 20;
         holder.front().fault = fault;
+        long goodBytes = 20L * Pieces.sizeFor(LARGE);
         origin.on("/a", call -> {
             // On a busy machine the origin must not win the race before the fault has begun.
-            await().atMost(Duration.ofSeconds(50)).until(() -> holder.front().delivered() >= 20);
+            await().atMost(Duration.ofSeconds(50)).until(() -> holder.front().deliveredBytes() >= goodBytes);
             call.file(body, FRESH);
         });
 
         assertBody(get(proxy("--peer-patience=500ms"), "/a"), body);
 
-        assertThat(holder.front().delivered()).isGreaterThanOrEqualTo(20);
+        assertThat(holder.front().deliveredBytes()).isGreaterThanOrEqualTo(goodBytes);
         assertThat(origin.bodyBytes()).as("only the rest is read again").isBetween(LARGE + 1L, 2L * LARGE - 1);
     }
 
@@ -72,7 +74,7 @@ class BadPeerTest extends MeshScenario {
         restartShim("--spool-size=0");
         Member holder = member();
         get(holder.proxy(), "/a");
-        holder.front().goodReplies = 20;
+        holder.front().goodPieces = 20;
         holder.front().fault = fault;
 
         assertBody(get(fault == PeerFront.Fault.CUT ? proxy(PATIENT) : proxy(), "/a"), body);
@@ -102,7 +104,7 @@ class BadPeerTest extends MeshScenario {
         restartShim("--spool-size=0");
         Member holder = member();
         get(holder.proxy(), "/a");
-        holder.front().goodReplies = 20;
+        holder.front().goodPieces = 20;
         holder.front().fault = PeerFront.Fault.REFUSE;
         origin.file("/a", ScriptedOrigin.randomBytes(LARGE, 7), FRESH);
         ProxyDaemon asker = proxy(PATIENT);

@@ -14,7 +14,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import sdp.common.wire.Pieces;
 import sdp.lab.live.link.Traffic;
 import sdp.proxy.ProxyDaemon;
 import sdp.tests.support.Answer;
@@ -244,10 +243,7 @@ class CrowdTest extends MeshScenario {
         for (Answer answer : answers) {
             assertFrom("peer", answer, body);
         }
-        long piecesPerCopy = Pieces.count(size, Pieces.sizeFor(size));
-        assertThat(holder.front().delivered())
-                .as("pieces from the first holder")
-                .isLessThan((int) piecesPerCopy * 10);
+        assertThat(holder.front().deliveredBytes()).as("from the first holder").isLessThan(size * 10L);
         assertThat(link.traffic().bytes()).isLessThan(size * 11L / 10);
     }
 }

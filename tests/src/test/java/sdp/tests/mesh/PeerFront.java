@@ -10,7 +10,9 @@ import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.eclipse.jetty.http.HttpField;
+import sdp.common.base.Sha256;
 import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.Protocol;
 import sdp.tests.support.Answer;
@@ -42,12 +44,14 @@ final class PeerFront implements AutoCloseable {
     private final ScriptedOrigin server = new ScriptedOrigin();
     private final Map<String, Recorded> firstReplies = new ConcurrentHashMap<>();
     private final AtomicInteger delivered = new AtomicInteger();
+    private final AtomicInteger wanted = new AtomicInteger();
+    private final AtomicLong deliveredBytes = new AtomicLong();
     private final AtomicInteger underWay = new AtomicInteger();
     volatile InetSocketAddress behind;
     volatile Fault fault = Fault.NONE;
 
-    /** The fault begins only after this many good replies. */
-    volatile int goodReplies;
+    /** The fault begins only once this many pieces have been asked for. */
+    volatile int goodPieces;
 
     /** Runs before each reply that is not to a probe, and may block. */
     volatile Callable<?> beforeReply = () -> null;
@@ -90,6 +94,10 @@ final class PeerFront implements AutoCloseable {
         return delivered.get();
     }
 
+    long deliveredBytes() {
+        return deliveredBytes.get();
+    }
+
     int underWay() {
         return underWay.get();
     }
@@ -99,13 +107,20 @@ final class PeerFront implements AutoCloseable {
         if (!probe) {
             beforeReply.call();
         }
-        Fault now = delivered.get() < goodReplies || (probe && fault != Fault.FREEZE) ? Fault.NONE : fault;
+        boolean good = wanted.getAndAdd(piecesIn(call.request)) < goodPieces;
+        Fault now = good || (probe && fault != Fault.FREEZE) ? Fault.NONE : fault;
         switch (now) {
             case FREEZE, STALL -> call.stall();
             case REFUSE -> call.respond(404, "", "SDP: v=2, refused=absent");
             case BUSY -> call.respond(503, "", "SDP: v=2, refused=busy");
             default -> relay(call, now);
         }
+    }
+
+    static int piecesIn(Message request) {
+        return request.target().startsWith(PeerRoutes.PIECE)
+                ? 1 + Protocol.fieldOf(request.headers()).bytes("next").remaining() / Sha256.BYTES
+                : 0;
     }
 
     private void relay(ScriptedOrigin.Call call, Fault now) throws Exception {
@@ -140,6 +155,7 @@ final class PeerFront implements AutoCloseable {
             }
         } else {
             delivered.addAndGet(reply.status() == 200 ? 1 : 0);
+            deliveredBytes.addAndGet(body.length);
             call.write(body, 0, body.length);
         }
     }

@@ -249,7 +249,7 @@ final class Member implements MeshClock {
 
         @Override
         public Runnable ask(PeerRequest<Item> request) {
-            return new PeerCall(Member.this, request, item, PeerCall.WHOLE_OBJECT, WaitOrder.UNNUMBERED).send();
+            return PeerCall.forObject(Member.this, request, item).send();
         }
 
         @Override

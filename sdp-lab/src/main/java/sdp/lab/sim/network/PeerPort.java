@@ -48,8 +48,10 @@ final class PeerPort {
         boolean whole = call.piece == PeerCall.WHOLE_OBJECT;
         boolean shares = mesh.settings.uses(Mechanism.IN_FLIGHT_SHARING);
         Download download = proxy.downloadOf(call.item);
-        if (proxy.holds(call.item) || (shares && !whole && download != null && download.pieces() > call.piece)) {
-            send(call, whole, agenda.now() - askedAt);
+        if (proxy.holds(call.item)) {
+            send(call, call.end, agenda.now() - askedAt);
+        } else if (shares && !whole && download != null && download.pieces() > call.piece) {
+            send(call, Math.min(call.end, download.pieces()), agenda.now() - askedAt);
         } else if (download != null && shares && isComing(download, call)) {
             hold(call, download, askedAt);
         } else {
@@ -78,14 +80,15 @@ final class PeerPort {
         });
     }
 
-    private void send(PeerCall call, boolean whole, double heldMillis) {
+    private void send(PeerCall call, int end, double heldMillis) {
         Item item = call.item;
-        long body = !whole ? item.length(call.piece) : item.pieces() == 1 ? item.size() : 0;
+        boolean whole = call.piece == PeerCall.WHOLE_OBJECT;
+        long body = !whole ? item.offset(end) - item.offset(call.piece) : item.pieces() == 1 ? item.size() : 0;
         if (limits.begin(body, agenda.now()) < 0) {
             call.refuse(PeerRefusal.BUSY, 0);
             return;
         }
         List<Long> popular = counts.gossip(call.wish().popular(), agenda.now());
-        call.answer(whole ? Weights.seal(item) : 0, body, popular, heldMillis, limits::end);
+        call.answer(whole ? Weights.seal(item) : 0, end - call.piece, body, popular, heldMillis, limits::end);
     }
 }

@@ -35,8 +35,9 @@ final class PieceFetch implements Transfer.Commands<Item> {
     }
 
     @Override
-    public Runnable askPeer(PeerRequest<Item> request, int index) {
-        return new PeerCall(member, request, item, index, download.number).send();
+    public Runnable askPeer(PeerRequest<List<Item>> request, int first, int end) {
+        return PeerCall.forPieces(member, request, item, first, end, download.number)
+                .send();
     }
 
     /** What the origin has begun to send, it finishes. */

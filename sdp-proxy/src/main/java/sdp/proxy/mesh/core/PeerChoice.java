@@ -62,6 +62,17 @@ final class PeerChoice {
         return fastest;
     }
 
+    /** The most bytes a millisecond that any ready peer has been measured at; 0 if none has. */
+    static double highestThroughput(List<Peer> candidates, double now) {
+        double highest = 0;
+        for (Peer peer : candidates) {
+            if (peer.state(now) == Peer.State.READY && peer.throughput() > highest) {
+                highest = peer.throughput();
+            }
+        }
+        return highest;
+    }
+
     /** How many of the candidates may still take work soon. */
     static int worthWaitingFor(List<Peer> candidates, double slack, Alarm time) {
         int count = 0;

@@ -85,6 +85,9 @@ public final class PeerRequest<T> {
         sharing = peer.requests();
         measure(held <= 0);
         heldMillis = Math.max(0, Math.min(held, heardAt - sentAt - peer.rtt()));
+        if (held > 0) {
+            task.onHeld();
+        }
         task.core.queue.wake();
     }
 

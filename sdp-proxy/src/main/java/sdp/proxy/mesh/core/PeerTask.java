@@ -95,6 +95,9 @@ abstract class PeerTask<T> {
     /** A peer has failed it, or it has become stranded. */
     abstract void onSetback();
 
+    /** A peer had to wait for its own supply before it replied. */
+    void onHeld() {}
+
     /** A peer took its time over a request, and sent nothing. */
     void onLetDown(Peer peer) {}
 

@@ -32,6 +32,11 @@ public final class Transfer<T> {
     private static final int MAX_WINDOW = 8;
     private static final int MIN_WINDOW = 2;
 
+    /** A request costs more than a small piece does, so it asks for as many as the fastest holder sends in this time. */
+    private static final double REQUEST_MILLIS = 50;
+
+    private static final int REQUEST_BYTES = WINDOW_BYTES / 4;
+
     /** Then a peer is asked last. Any fewer, and an honest crowd would all lean on those at the head of the line. */
     private static final int MAX_LET_DOWNS = 4;
 
@@ -51,8 +56,8 @@ public final class Transfer<T> {
 
     /** What a transfer has its adapter do. */
     public interface Commands<T> {
-        /** Asks a peer for a piece, and gives what cancels that. */
-        Runnable askPeer(PeerRequest<T> request, int index);
+        /** Asks a peer for some pieces, and gives what cancels that. A reply has the first, and may leave out the last ones. */
+        Runnable askPeer(PeerRequest<List<T>> request, int first, int end);
 
         /** Asks the origin, and gives what cancels that. It ends in {@code originEnded} or {@code originFailed}. */
         Runnable askOrigin(OriginRun run);
@@ -75,7 +80,10 @@ public final class Transfer<T> {
     private final Alarm time;
     private final OriginRace race;
     private final double slack;
-    private final Map<Integer, Piece> tasks = new TreeMap<>();
+
+    /** The task for each wanted piece. */
+    private final Map<Integer, Task> tasks = new TreeMap<>();
+
     private final Map<Integer, Arrived<T>> arrived = new HashMap<>();
 
     /** The order's peers, less those that lack the body. */
@@ -96,6 +104,7 @@ public final class Transfer<T> {
     private double originPausedUntil = Double.NEGATIVE_INFINITY;
     private int originFailures;
     private boolean anyFromPeer;
+    private boolean anyStillFetching;
     private boolean over;
 
     public Transfer(MeshCore core, KnownSite site, Order order, Commands<T> commands) {
@@ -144,7 +153,7 @@ public final class Transfer<T> {
         }
         askPeers();
         race.setAsking(!tasks.isEmpty());
-        Piece head = tasks.get(next);
+        Task head = tasks.get(next);
         if (run == null && head != null && time.hasPassed(originPausedUntil)) {
             askOrigin(head);
         }
@@ -162,20 +171,46 @@ public final class Transfer<T> {
     private void askPeers() {
         // Asking far ahead of peers that are still being fed only makes them say "not yet".
         int most = race.wasFedWithin(2.0 * PeerRoutes.HOLD_MILLIS) ? MIN_WINDOW : MAX_WINDOW;
-        int window = core.memory.isSpent() ? 1 : Math.max(MIN_WINDOW, Math.min(most, WINDOW_BYTES / order.pieceSize));
+        int length = piecesInRequest();
+        int window = core.memory.isSpent()
+                ? 1
+                : Math.max(MIN_WINDOW, Math.min(most * length, WINDOW_BYTES / order.pieceSize));
         for (int index = run == null ? next : Math.max(next, run.end); index < vouchedEnd; index++) {
-            if (index > next && tasks.size() + arrived.size() >= window) {
+            if (index > next && tasks.size() + arrived.size() + length > window) {
                 break;
             }
-            if (!tasks.containsKey(index) && !arrived.containsKey(index)) {
-                Piece task = new Piece(index);
-                tasks.put(index, task);
-                core.queue.submit(task);
+            if (isUnasked(index)) {
+                submit(index, Math.min(vouchedEnd, index + length));
             }
         }
     }
 
-    private void askOrigin(Piece head) {
+    /** A crowd passes pieces on one by one, since each hop would otherwise wait for the last of several. */
+    private int piecesInRequest() {
+        if (!allVouched || anyStillFetching || core.memory.isSpent()) {
+            return 1;
+        }
+        double bytes = Math.min(REQUEST_BYTES, REQUEST_MILLIS * PeerChoice.highestThroughput(holders, core.now()));
+        return Math.max(1, Math.min(Pieces.MAX_IN_REQUEST, (int) bytes / order.pieceSize));
+    }
+
+    private boolean isUnasked(int index) {
+        return !tasks.containsKey(index) && !arrived.containsKey(index);
+    }
+
+    private void submit(int first, int limit) {
+        int end = first + 1;
+        while (end < limit && isUnasked(end)) {
+            end++;
+        }
+        Task task = new Task(first, end);
+        for (int index = first; index < end; index++) {
+            tasks.put(index, task);
+        }
+        core.queue.submit(task);
+    }
+
+    private void askOrigin(Task head) {
         long from = range(next).from();
         OriginRace.Move move = head.stranded || race.winsEcho(holders)
                 ? OriginRace.Move.FETCH
@@ -216,14 +251,14 @@ public final class Transfer<T> {
     public void originFailed(Throwable error) {
         OriginRace.Move move = requireNonNull(run).move;
         run = null;
-        Piece head = tasks.get(next);
+        Task head = tasks.get(next);
         if (move != OriginRace.Move.FETCH) {
             race.measuringFailed(move);
         } else if (head != null && ++originFailures >= MAX_ORIGIN_FAILURES - (head.stranded ? 1 : 0)) {
             stop(error);
         } else {
             originPausedUntil = core.now() + PAUSE_AFTER_FAILURE_MILLIS;
-            tasks.values().forEach(Piece::takeSlowPeersBack);
+            tasks.values().forEach(Task::takeSlowPeersBack);
         }
         time.wake();
     }
@@ -233,8 +268,8 @@ public final class Transfer<T> {
             arrived.put(index, new Arrived<>(piece, range(index).length(), fromPeer));
             core.memory.add(range(index).length());
         }
-        Piece task = tasks.remove(index);
-        if (task != null) {
+        Task task = tasks.remove(index);
+        if (task != null && !tasks.containsValue(task)) {
             task.end();
         }
         time.wake();
@@ -272,14 +307,19 @@ public final class Transfer<T> {
         return Pieces.range(index, order.pieceSize, size);
     }
 
-    /** The task for one piece. Each has candidates of its own, so they need not all hold the same pieces. */
-    private final class Piece extends PeerTask<T> {
-        private final int index;
+    /** The task for pieces that go in one request. Each has candidates of its own, so they need not all hold the same pieces. */
+    private final class Task extends PeerTask<List<T>> {
+        private final int first;
+        private final int end;
 
-        Piece(int index) {
-            super(Transfer.this.core, holders, range(index).length(), Transfer.this.slack);
-
-            this.index = index;
+        Task(int first, int end) {
+            super(
+                    Transfer.this.core,
+                    holders,
+                    range(end - 1).to() - range(first).from(),
+                    Transfer.this.slack);
+            this.first = first;
+            this.end = end;
             // A probe is little beside a piece, and a crowd that knew only a few holders would all lean on them.
             measures = size < 0
                     ? ALL
@@ -300,8 +340,8 @@ public final class Transfer<T> {
         }
 
         @Override
-        Runnable ask(PeerRequest<T> request) {
-            return commands.askPeer(request, index);
+        Runnable ask(PeerRequest<List<T>> request) {
+            return commands.askPeer(request, first, end);
         }
 
         @Override
@@ -310,11 +350,15 @@ public final class Transfer<T> {
         }
 
         @Override
-        void onDelivered(Peer peer, T checked) {
+        void onDelivered(Peer peer, List<T> checked) {
             letDowns.remove(peer);
             race.peerDelivered();
             anyFromPeer = true;
-            arrive(index, checked, true);
+            anyStillFetching |= first + checked.size() < end;
+            tasks.values().removeIf(this::equals);
+            for (int i = 0; i < checked.size(); i++) {
+                arrive(first + i, checked.get(i), true);
+            }
         }
 
         @Override
@@ -324,10 +368,16 @@ public final class Transfer<T> {
                 holders.remove(peer);
             } else if (reason == PeerRefusal.NOT_YET) {
                 // A peer that claims more than the piece that it lacks is not believed.
-                reach = Math.max(reach, Math.min(claimed, range(index).to()));
+                reach = Math.max(reach, Math.min(claimed, range(first).to()));
+                anyStillFetching = true;
                 race.peerIsFed(reach);
             }
             time.wake();
+        }
+
+        @Override
+        void onHeld() {
+            anyStillFetching = true;
         }
 
         @Override

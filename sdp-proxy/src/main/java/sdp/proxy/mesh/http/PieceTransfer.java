@@ -2,6 +2,7 @@ package sdp.proxy.mesh.http;
 
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.http.HttpFields;
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import sdp.common.async.Futures;
 import sdp.common.async.Signal;
 import sdp.common.base.Sha256;
+import sdp.common.body.Buffers;
 import sdp.common.http.StructuredDictionary;
 import sdp.common.wire.PeerRoutes;
 import sdp.common.wire.PieceHashes;
@@ -79,11 +81,11 @@ public final class PieceTransfer implements Transfer.Commands<ByteBuffer> {
     }
 
     @Override
-    public Runnable askPeer(PeerRequest<ByteBuffer> request, int index) {
-        ByteBuffer hash = hashes.get(index);
+    public Runnable askPeer(PeerRequest<List<ByteBuffer>> request, int first, int end) {
         StructuredDictionary.Builder field = Protocol.newField()
-                .number("index", index, 0)
-                .bytes("hash", hash)
+                .number("index", first, 0)
+                .bytes("hash", hashes.get(first))
+                .bytes("next", hashes.from(first + 1).limit((end - first - 1) * Sha256.BYTES))
                 .number("n", order.number(), WaitOrder.UNNUMBERED);
         return client.ask(
                 request,
@@ -92,16 +94,21 @@ public final class PieceTransfer implements Transfer.Commands<ByteBuffer> {
                         PeerRoutes.PIECE + order.wanted().key(),
                         field,
                         HttpFields.EMPTY,
-                        hashes.range(index).length()),
+                        hashes.range(end - 1).to() - hashes.range(first).from()),
                 // Off the selector, which meanwhile reads the next piece.
-                reply -> CompletableFuture.supplyAsync(() -> checked(reply.bytes(), hash), client.threads()));
+                reply -> CompletableFuture.supplyAsync(() -> checked(reply.bytes(), first), client.threads()));
     }
 
-    private static ByteBuffer checked(ByteBuffer piece, ByteBuffer hash) {
-        if (!hash.equals(ByteBuffer.wrap(Sha256.of(piece)))) {
-            throw new PeerFault.Lie("its piece does not match the shim's hash");
-        }
-        return piece;
+    private List<ByteBuffer> checked(ByteBuffer reply, int first) {
+        List<ByteBuffer> pieces = new ArrayList<>();
+        do {
+            ByteBuffer piece = Buffers.take(reply, hashes.pieceSize());
+            if (!hashes.hasPiece(first + pieces.size(), ByteBuffer.wrap(Sha256.of(piece)))) {
+                throw new PeerFault.Lie("its piece does not match the shim's hash");
+            }
+            pieces.add(piece);
+        } while (reply.hasRemaining());
+        return pieces;
     }
 
     @Override

@@ -24,6 +24,7 @@ final class Asker extends Stage.Host implements Transfer.Commands<Integer>, Mesh
     final MemoryBudget memory = new MemoryBudget(Long.MAX_VALUE);
     final List<Peer> peers = new ArrayList<>();
     final List<InetSocketAddress> reported = new ArrayList<>();
+    final List<Integer> piecesAsked = new ArrayList<>();
     long number = WaitOrder.UNNUMBERED;
     int first;
     int end;
@@ -40,7 +41,7 @@ final class Asker extends Stage.Host implements Transfer.Commands<Integer>, Mesh
 
     private final List<Asker> waitsOn = new ArrayList<>();
     private Transfer<Integer> transfer;
-    private Search<Integer> search;
+    private Search<List<Integer>> search;
     private int delivered;
     private int deliveredAtLastLook;
     private long enclosedBytes;
@@ -76,17 +77,17 @@ final class Asker extends Stage.Host implements Transfer.Commands<Integer>, Mesh
                 .forEach(peer -> core.news().directory().add(Stage.OBJECT, peer.cache(), site.scope, now()));
         search = new Search<>(core, site, Stage.OBJECT, List.of(), Search.Scope.NOBODY_ELSE, new Search.Commands<>() {
             @Override
-            public Runnable ask(PeerRequest<Integer> request) {
-                return askPeer(request, Stage.SEAL);
+            public Runnable ask(PeerRequest<List<Integer>> request) {
+                return askPeer(request, Stage.SEAL, Stage.SEAL + 1);
             }
 
             @Override
-            public long sizeOf(Integer found) {
+            public long sizeOf(List<Integer> found) {
                 return stage.size;
             }
 
             @Override
-            public void ended(Optional<Integer> found) {
+            public void ended(Optional<List<Integer>> found) {
                 if (found.isEmpty()) {
                     stage.time.after(stage.originRtt, () -> transfer(peersAt(listed)));
                 } else if (stage.pieces > 1) {
@@ -141,10 +142,11 @@ final class Asker extends Stage.Host implements Transfer.Commands<Integer>, Mesh
     }
 
     @Override
-    public Runnable askPeer(PeerRequest<Integer> request, int index) {
+    public Runnable askPeer(PeerRequest<List<Integer>> request, int from, int to) {
+        piecesAsked.add(to - from);
         Stage.Host host = hostOf(request.peer());
         check(request.peer().mayBeAsked(now()), "only a peer that is ready or new is asked");
-        stage.time.after(host.rtt / 2, () -> host.answer(this, request, index));
+        stage.time.after(host.rtt / 2, () -> host.answer(this, request, from, to));
         return () -> {};
     }
 
@@ -200,23 +202,24 @@ final class Asker extends Stage.Host implements Transfer.Commands<Integer>, Mesh
     }
 
     @Override
-    void answer(Asker asker, PeerRequest<Integer> request, int piece) {
-        look(asker, request, piece, now());
+    void answer(Asker asker, PeerRequest<List<Integer>> request, int piece, int to) {
+        look(asker, request, piece, to, now());
     }
 
-    private void look(Asker asker, PeerRequest<Integer> request, int piece, double askedAt) {
+    private void look(Asker asker, PeerRequest<List<Integer>> request, int piece, int to, double askedAt) {
         if (piece == Stage.SEAL ? hasAll() : piece < delivered) {
-            send(request, piece, now() - askedAt, () -> request.delivered(piece));
+            int atHand = Math.min(to, delivered);
+            send(request, piece, atHand, now() - askedAt, () -> request.delivered(Stage.pieces(piece, atHand)));
         } else if (piece == Stage.SEAL && !WaitOrder.mayHoldObject(number, stage.size)) {
             refuse(request, PeerRefusal.ABSENT, 0);
         } else if (piece != Stage.SEAL && !WaitOrder.mayHoldPiece(number, asker.number)) {
             refuse(request, PeerRefusal.OUT_OF_TURN, 0);
         } else {
-            hold(asker, request, piece, askedAt);
+            hold(asker, request, piece, to, askedAt);
         }
     }
 
-    private void hold(Asker asker, PeerRequest<Integer> request, int piece, double askedAt) {
+    private void hold(Asker asker, PeerRequest<List<Integer>> request, int piece, int to, double askedAt) {
         // One who is still searching has no number yet, so nobody holds it up for good.
         if (piece != Stage.SEAL) {
             check(!leadsTo(asker, new HashSet<>()), "nobody waits in a circle");
@@ -227,7 +230,7 @@ final class Asker extends Stage.Host implements Transfer.Commands<Integer>, Mesh
                 asker.waitsOn.remove(this);
             }
             if (now() < askedAt + PeerRoutes.HOLD_MILLIS - 0.001) {
-                look(asker, request, piece, askedAt);
+                look(asker, request, piece, to, askedAt);
             } else {
                 long reach = Math.max(
                         (long) delivered * stage.pieceSize, transfer == null ? enclosedBytes : transfer.reach());

@@ -1,5 +1,6 @@
 package sdp.proxy.mesh.core;
 
+import java.util.List;
 import java.util.function.Consumer;
 import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.PeerRoutes;
@@ -30,7 +31,7 @@ final class BadPeer extends Stage.Host {
     private final Fault fault;
     private final double supplyRate;
     private final long boast;
-    private final int goodReplies;
+    private final int goodPieces;
     private int asked;
     boolean wasCaughtLying;
 
@@ -41,14 +42,14 @@ final class BadPeer extends Stage.Host {
         double slow = stage.between(0.05, stage.origin.bytesPerMilli / 8 / among);
         supplyRate = fault == Fault.CLAIMS ? stage.between(0.05, stage.origin.bytesPerMilli) : slow;
         boast = stage.random.nextBoolean() ? 0 : Long.MAX_VALUE;
-        goodReplies = fault == Fault.STALLS_MIDWAY ? stage.random.nextInt(stage.pieces) : 0;
+        goodPieces = fault == Fault.STALLS_MIDWAY ? stage.random.nextInt(stage.pieces) : 0;
         if (fault == Fault.SLOW) {
             link = new Uplink(stage.time, slow);
         }
     }
 
     boolean failedLate() {
-        return goodReplies > 0 && asked > goodReplies;
+        return goodPieces > 0 && asked > goodPieces;
     }
 
     @Override
@@ -61,20 +62,21 @@ final class BadPeer extends Stage.Host {
     }
 
     @Override
-    void answer(Asker asker, PeerRequest<Integer> request, int piece) {
-        Runnable good = () -> request.delivered(piece);
+    void answer(Asker asker, PeerRequest<List<Integer>> request, int piece, int end) {
+        Runnable good = () -> request.delivered(Stage.pieces(piece, end));
         switch (fault) {
-            case NONE, SLOW -> send(request, piece, 0, good);
+            case NONE, SLOW -> send(request, piece, end, 0, good);
             case DEAD, STALLS, STALLS_MIDWAY -> {
-                if (asked++ < goodReplies) {
-                    send(request, piece, 0, good);
+                asked += end - piece;
+                if (asked <= goodPieces) {
+                    send(request, piece, end, 0, good);
                 }
             }
             case GONE -> stage.time.after(rtt / 2, request::failed);
             case ABSENT -> refuse(request, PeerRefusal.ABSENT, 0);
             case BUSY -> refuse(request, PeerRefusal.BUSY, 0);
             case LIES ->
-                send(request, piece, 0, () -> {
+                send(request, piece, end, 0, () -> {
                     wasCaughtLying |= !request.isOver();
                     request.lied();
                 });
@@ -84,7 +86,8 @@ final class BadPeer extends Stage.Host {
                         piece == Stage.SEAL ? stage.size : stage.range(piece).to();
                 double wait = Math.max(0, needed / supplyRate - stage.time.now());
                 if (fault == Fault.FED_SLOWLY && wait < PeerRoutes.HOLD_MILLIS) {
-                    stage.time.after(wait, () -> send(request, piece, wait, good));
+                    stage.time.after(
+                            wait, () -> send(request, piece, piece + 1, wait, () -> request.delivered(List.of(piece))));
                 } else {
                     stage.time.after(
                             PeerRoutes.HOLD_MILLIS,

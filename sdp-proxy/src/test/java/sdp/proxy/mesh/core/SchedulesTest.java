@@ -3,13 +3,16 @@ package sdp.proxy.mesh.core;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import sdp.proxy.mesh.core.BadPeer.Fault;
 
@@ -156,6 +159,28 @@ class SchedulesTest {
             caught.addAndGet(liar.wasCaughtLying ? 1 : 0);
         });
         assertThat(caught).hasValueGreaterThan(50);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"125000, 8", "12500, 8", "1000, 1"})
+    void onlyAPeerThatHasProvedFastIsAskedForSeveralPiecesAtOnce(double bytesPerMilli, int most) {
+        Stage stage = LongStream.iterate(0, seed -> seed + 1)
+                .mapToObj(seed -> new Stage(seed, 1, 20, 50, 100))
+                .filter(drawn -> drawn.pieces > 40 && drawn.pieceSize == 64 << 10)
+                .findFirst()
+                .orElseThrow();
+        BadPeer holder = new BadPeer(stage, Fault.NONE, 1);
+        holder.link = new Uplink(stage.time, bytesPerMilli);
+        Asker asker = new Asker(stage);
+
+        asker.fetch(List.of(), List.of(holder));
+        stage.play();
+
+        assertEnded(asker);
+        assertThat(asker.fromPeers).isEqualTo(stage.pieces);
+        assertThat(asker.piecesAsked).startsWith(1);
+        assertThat(Collections.max(asker.piecesAsked)).isEqualTo(most);
+        assertThat(asker.piecesAsked.stream().mapToInt(Integer::intValue).sum()).isEqualTo(stage.pieces);
     }
 
     @Test

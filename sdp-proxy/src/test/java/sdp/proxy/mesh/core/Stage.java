@@ -3,9 +3,11 @@ package sdp.proxy.mesh.core;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import sdp.common.caching.ByteRange;
 import sdp.common.wire.PeerRefusal;
 import sdp.common.wire.Pieces;
@@ -48,16 +50,17 @@ final class Stage {
             stage.time.after(rtt, () -> ended.accept(true));
         }
 
-        /** A request for a piece, or for the {@link #SEAL}, has arrived. */
-        abstract void answer(Asker asker, PeerRequest<Integer> request, int piece);
+        /** A request for the pieces before {@code end}, or for the {@link #SEAL}, has arrived. */
+        abstract void answer(Asker asker, PeerRequest<List<Integer>> request, int piece, int end);
 
-        final void refuse(PeerRequest<Integer> request, PeerRefusal reason, long reach) {
+        final void refuse(PeerRequest<List<Integer>> request, PeerRefusal reason, long reach) {
             stage.time.after(rtt / 2, () -> request.refused(reason, reach));
         }
 
-        final void send(PeerRequest<Integer> request, int piece, double held, Runnable checked) {
-            long bytes =
-                    piece != SEAL ? stage.range(piece).length() : stage.pieces == 1 ? stage.size : 32L * stage.pieces;
+        final void send(PeerRequest<List<Integer>> request, int piece, int end, double held, Runnable checked) {
+            long bytes = piece != SEAL
+                    ? stage.range(end - 1).to() - stage.range(piece).from()
+                    : stage.pieces == 1 ? stage.size : 32L * stage.pieces;
             stage.time.after(rtt / 2, () -> request.began(held));
             link.send(bytes, rtt / 2, () -> !request.isOver(), total -> {
                 request.received(total);
@@ -86,6 +89,10 @@ final class Stage {
 
     ByteRange range(int piece) {
         return Pieces.range(piece, pieceSize, size);
+    }
+
+    static List<Integer> pieces(int first, int end) {
+        return IntStream.range(first, end).boxed().toList();
     }
 
     double originAlone() {
