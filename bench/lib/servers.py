@@ -22,7 +22,7 @@ CONFIGS = pathlib.Path(__file__).resolve().parent
 # The fastest settings found for loopback, where copying beats sendfile.
 NGINX_TUNING = "sendfile off; output_buffers 2 256k; proxy_buffer_size 16k; proxy_buffers 8 16k;"
 # Not ephemeral ports: any connection could take one of those before its server has started.
-PORTS = iter(range(24000, 32768))
+PORTS = iter(range(random.randrange(22000, 32000), 32768))
 
 
 def program(name):

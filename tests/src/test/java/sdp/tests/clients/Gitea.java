@@ -101,11 +101,16 @@ final class Gitea implements AutoCloseable {
         assertThat(answer.statusCode()).as(answer.body()).isBetween(200, 201);
     }
 
-    @Override
-    public void close() {
+    /** It keeps its port, for the next start. */
+    void stop() {
         if (server != null) {
             server.close();
         }
+    }
+
+    @Override
+    public void close() {
+        stop();
         port.close();
     }
 }

@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 import org.apache.commons.compress.compressors.CompressorStreamFactory;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import sdp.common.address.Addresses;
@@ -38,12 +39,20 @@ abstract class GiteaScenario extends RealClient {
         gitea = new Gitea(data);
     }
 
+    @AfterAll
+    static void closeGitea() {
+        if (gitea != null) {
+            gitea.close();
+        }
+    }
+
     void check(String kind, String registry, Publisher publisher, Installer installer) throws Exception {
         checkAt(gitea.url(registry) + " kind=" + kind, List.of(), publisher, installer);
     }
 
     void checkAt(String listed, List<String> shimFlags, Publisher publisher, Installer installer) throws Exception {
-        cleanup.add(gitea).start();
+        cleanup.add(gitea::stop);
+        gitea.start();
         gatewayShim = startShim(Stream.concat(Stream.of("--site=s " + listed), shimFlags.stream())
                 .toArray(String[]::new));
         List<ProxyDaemon> proxies = proxies("--gateway", "http://" + Addresses.format(gatewayShim.address()));
@@ -55,7 +64,7 @@ abstract class GiteaScenario extends RealClient {
         }
         assertThat(new AdminApi(gatewayShim.adminAddress()).number("/sites/0/bytesFetched") / (2.0 * PAYLOAD_BYTES))
                 .isBetween(1.0, 1.1);
-        gitea.close();
+        gitea.stop();
         install(installer, proxies.get(0), 2);
     }
 
