@@ -99,11 +99,17 @@ final class PeerResponse implements UpstreamResponse {
 
     private CompletableFuture<Void> transfer(Receiver receiver) {
         PieceTransfer started = mesh.transfer(
-                order, (piece, fromPeer) -> receiver.take(piece, fromPeer ? Source.PEER : Source.ORIGIN, true));
+                order,
+                (piece, fromPeer) -> receiver.take(piece, fromPeer ? Source.PEER : Source.ORIGIN, ownsArray(piece)));
         transfer = started;
         CompletableFuture<Void> all = started.start();
         Futures.always(aborted, () -> all.cancel(false));
         return all;
+    }
+
+    /** Pieces that came in one reply share an array, all of which a slow reader of one would keep in the heap. */
+    private static boolean ownsArray(ByteBuffer piece) {
+        return piece.capacity() == piece.array().length;
     }
 
     @Override

@@ -114,7 +114,10 @@ final class PieceResponder {
     private int lastAtHand(CachedObject copy) {
         int last = index;
         ByteBuffer asked = nextHashes.slice();
-        while (last + 1 < index + Pieces.MAX_IN_REQUEST
+        long most = Math.min(
+                Pieces.MAX_IN_REQUEST,
+                context.limits().burstBytes() / copy.pieces().pieceSize());
+        while (last + 1 < index + most
                 && asked.remaining() >= Sha256.BYTES
                 && Buffers.take(asked, Sha256.BYTES).equals(copy.hashOf(last + 1))
                 && copy.pieces().state(last + 1) == PieceMap.State.PRESENT) {

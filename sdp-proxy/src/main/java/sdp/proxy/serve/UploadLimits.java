@@ -22,6 +22,11 @@ public final class UploadLimits {
         bytesPerMilli = bytesPerSecond == 0 ? Double.POSITIVE_INFINITY : bytesPerSecond / 1000.0;
     }
 
+    /** A longer reply would keep to the rate only by having the next askers refused. */
+    public long burstBytes() {
+        return (long) (LONGEST_DELAY * bytesPerMilli);
+    }
+
     /** Takes a slot and gives how long to wait before sending; or takes nothing and gives -1. */
     public synchronized long begin(long bytes, double now) {
         double start = Math.max(now, freeAt);

@@ -27,7 +27,7 @@ class BadPeerTest extends MeshScenario {
     @EnumSource(
             value = PeerFront.Fault.class,
             mode = EnumSource.Mode.EXCLUDE,
-            names = {"NONE", "REPLAY"})
+            names = {"NONE", "REPLAY", "ALTER_LATER_PIECE"})
     void aListedPeerThatMisbehavesCostsOnlyTime(PeerFront.Fault fault) throws Exception {
         byte[] small = file("/small", IMAGE);
         byte[] large = file("/large", LARGE);

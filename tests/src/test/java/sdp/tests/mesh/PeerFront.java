@@ -35,6 +35,8 @@ final class PeerFront implements AutoCloseable {
         TRICKLE,
         ALTER_BODY,
         ALTER_HEADER,
+        /** Alters only replies with several pieces, in the last. */
+        ALTER_LATER_PIECE,
         /** Repeats the first reply that it gave for each request, however old. */
         REPLAY
     }
@@ -140,7 +142,10 @@ final class PeerFront implements AutoCloseable {
         int type = new String(body, ISO_8859_1).indexOf("max-age=");
         if (now == Fault.ALTER_HEADER && type >= 0) {
             body[type + "max-age=".length()] = '9';
-        } else if ((now == Fault.ALTER_BODY || now == Fault.ALTER_HEADER) && body.length > 0) {
+        } else if ((now == Fault.ALTER_BODY
+                        || now == Fault.ALTER_HEADER
+                        || (now == Fault.ALTER_LATER_PIECE && piecesIn(call.request) > 1))
+                && body.length > 0) {
             body[body.length - 1] ^= 1;
         }
         call.head(reply.status(), reply.field(), "Content-Length: " + body.length);

@@ -74,6 +74,16 @@ class SeveralPiecesTest extends MeshScenario {
         assertThat(askFor(holder, 0, hashes(body, 0), many).bytes()).isEqualTo(pieces(body, 0, Pieces.MAX_IN_REQUEST));
     }
 
+    @Test
+    void aHolderWithAnUploadRateSendsATenthOfASecondsWorth() throws Exception {
+        byte[] body = file("/a", SIZE);
+        ProxyDaemon holder = proxy("--upload-rate=1500KiB");
+        get(holder, "/a");
+
+        assertThat(askFor(holder, 0, hashes(body, 0), hashes(body, 1, 2, 3)).bytes())
+                .isEqualTo(pieces(body, 0, 2));
+    }
+
     /** Has the asker fetch a new file of the holder's, and gives how many pieces each request named. */
     private List<Integer> fetchNew(Member holder, ProxyDaemon asker) throws IOException {
         String path = "/file" + files.incrementAndGet();
@@ -92,11 +102,11 @@ class SeveralPiecesTest extends MeshScenario {
     void aWrongByteInTheLastOfSeveralPiecesBarsTheHolder() throws Exception {
         Member holder = member();
         ProxyDaemon asker = proxy(PATIENT);
+        holder.front().fault = PeerFront.Fault.ALTER_LATER_PIECE;
+
         // The holder must first have been measured as fast.
         await().until(() -> fetchNew(holder, asker), counts -> counts.stream().anyMatch(count -> count > 1));
-        holder.front().fault = PeerFront.Fault.ALTER_BODY;
 
-        assertThat(fetchNew(holder, asker)).isNotEmpty();
         assertThat(fetchNew(holder, asker)).isEmpty();
     }
 }

@@ -163,7 +163,7 @@ class SchedulesTest {
 
     @ParameterizedTest
     @CsvSource({"125000, 8", "12500, 8", "1000, 1"})
-    void onlyAPeerThatHasProvedFastIsAskedForSeveralPiecesAtOnce(double bytesPerMilli, int most) {
+    void requestsGrowToSeveralPiecesOnlyIfTheHolderProvesFast(double bytesPerMilli, int most) {
         Stage stage = LongStream.iterate(0, seed -> seed + 1)
                 .mapToObj(seed -> new Stage(seed, 1, 20, 50, 100))
                 .filter(drawn -> drawn.pieces > 40 && drawn.pieceSize == 64 << 10)
