@@ -109,7 +109,7 @@ final class PeerResponse implements UpstreamResponse {
 
     /** Pieces that came in one reply share an array, all of which a slow reader of one would keep in the heap. */
     private static boolean ownsArray(ByteBuffer piece) {
-        return piece.capacity() == piece.array().length;
+        return piece.arrayOffset() == 0 && piece.capacity() == piece.array().length;
     }
 
     @Override

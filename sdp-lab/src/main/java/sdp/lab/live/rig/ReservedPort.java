@@ -3,6 +3,7 @@ package sdp.lab.live.rig;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.DatagramSocket;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import sdp.common.base.UserError;
@@ -35,12 +36,12 @@ public final class ReservedPort implements AutoCloseable {
     public static ReservedPort take() throws IOException {
         for (int port = FIRST; port < FIRST_EPHEMERAL; port++) {
             try {
-                return new ReservedPort(new InetSocketAddress(Rig.HOST, port));
+                return new ReservedPort(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
             } catch (BindException ignored) {
                 // In use, so try the next.
             }
         }
-        throw new UserError("no port of " + Rig.HOST + " from " + FIRST + " to " + (FIRST_EPHEMERAL - 1) + " is free");
+        throw new UserError("no loopback port from " + FIRST + " to " + (FIRST_EPHEMERAL - 1) + " is free");
     }
 
     public int number() {

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 
 class ReservedPortTest {
     private static ServerSocket listenOn(int port) throws IOException {
-        return new ServerSocket(port, 1, InetAddress.getByName(Rig.HOST));
+        return new ServerSocket(port, 1, InetAddress.getLoopbackAddress());
     }
 
     @Test
