@@ -179,10 +179,11 @@ public final class ScriptedOrigin implements AutoCloseable {
         }
 
         public void respond(int status, byte[] body, String... headers) throws IOException {
+            int length = request.method().equals("HEAD") ? 0 : body.length;
+            // Counted first, since a client that needs only the head may then look at the count at once.
+            bodyBytes.addAndGet(length);
             head(status, with(headers, "Content-Length: " + body.length));
-            if (!request.method().equals("HEAD")) {
-                write(body, 0, body.length);
-            }
+            socket.getOutputStream().write(body, 0, length);
         }
 
         public void file(byte[] body, String... headers) throws IOException {
